@@ -1,0 +1,1 @@
+"""Benchmarks: qmotif beside its peers, in one run. `python -m benchmarks --help` lists them."""

@@ -1,0 +1,1 @@
+"""The mathematics of motif clustering. It knows nothing of Neo4j, files or terminals."""

@@ -1,0 +1,1 @@
+"""Classical motif weights, from compiled kernels."""

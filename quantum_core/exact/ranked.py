@@ -1,0 +1,85 @@
+"""Edges stored once, at their end of lower degree, for kernels that count per edge."""
+
+from collections.abc import Callable
+from functools import partial, reduce
+from operator import iadd
+from typing import NamedTuple
+
+import numpy as np
+
+from quantum_core.adjacency import BACKWARD, FORWARD, Adjacency, from_packed, pack
+from quantum_core.graph import Graph
+from quantum_core.jit import Array, kernel
+from quantum_core.motif_graph import MotifGraph
+from quantum_core.runner import Runner
+
+_EDGES_PER_THREAD = 20_000
+
+
+class Ranked(NamedTuple):
+    """Lists over ranks. Each holds O(sqrt(m)) entries (Chiba and Nishizeki, 1985)."""
+
+    lists: Adjacency
+    nodes: Array
+    """The node of each rank."""
+
+    def count(self, counter: Callable[[Adjacency, int, int], Array], runner: Runner) -> Array:
+        """Sum `counter(lists, first, stride)`, which visits every stride-th rank, over threads."""
+        stride = min(runner.workers, 1 + len(self.lists.indices) // _EDGES_PER_THREAD)
+        task = partial(_strided, counter, self.lists, stride)
+        return np.asarray(reduce(iadd, runner.map("Counting motifs", task, range(stride))))
+
+    def motif_graph(self, counts: Array) -> MotifGraph:
+        pairs = _counted_pairs(self.lists, self.nodes, counts)
+        return MotifGraph.from_pairs(len(self.nodes), *pairs)
+
+
+def rank_edges(graph: Graph) -> Ranked:
+    nodes = np.argsort(_degree_classes(graph.size, graph.sources, graph.targets), kind="stable")
+    ranks = np.empty(graph.size, np.int32)
+    ranks[nodes] = np.arange(graph.size, dtype=np.int32)
+    return Ranked(from_packed(graph.size, _pack_upward(ranks, graph.sources, graph.targets)), nodes)
+
+
+def _strided(
+    counter: Callable[[Adjacency, int, int], Array], lists: Adjacency, stride: int, first: int
+) -> Array:
+    return counter(lists, first, stride)
+
+
+@kernel
+def _degree_classes(size: int, sources: Array, targets: Array) -> Array:
+    """Degrees capped to 16 bits, which NumPy sorts in linear time."""
+    degrees = np.zeros(size, np.uint16)
+    for i in range(len(sources)):
+        degrees[sources[i]] += degrees[sources[i]] < 0xFFFF
+        degrees[targets[i]] += degrees[targets[i]] < 0xFFFF
+    return degrees
+
+
+@kernel
+def _pack_upward(ranks: Array, sources: Array, targets: Array) -> Array:
+    entries = np.empty(len(sources), np.int64)
+    size = 0
+    for i in range(len(sources)):
+        source, target = ranks[sources[i]], ranks[targets[i]]
+        bits = FORWARD if source < target else BACKWARD
+        entries[size] = pack(min(source, target), max(source, target), bits)
+        size += source != target
+    return entries[:size]
+
+
+@kernel
+def _counted_pairs(lists: Adjacency, nodes: Array, counts: Array) -> tuple[Array, Array, Array]:
+    size = 0
+    for count in counts:
+        size += count > 0
+    first, second, weights = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
+    size = 0
+    for rank in range(len(nodes)):
+        for edge in range(lists.indptr[rank], lists.indptr[rank + 1]):
+            if counts[edge]:
+                first[size], second[size] = nodes[rank], nodes[lists.indices[edge]]
+                weights[size] = counts[edge]
+                size += 1
+    return first, second, weights

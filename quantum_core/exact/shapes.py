@@ -1,0 +1,53 @@
+"""What the tuned kernels share: a motif as a table over direction bits, and lists split by them."""
+
+from collections.abc import Sequence
+from itertools import permutations
+
+import numpy as np
+
+from quantum_core.adjacency import BACKWARD, FORWARD, Adjacency, from_packed, pack_all
+from quantum_core.graph import NEIGHBOURS, Graph
+from quantum_core.jit import Array
+from quantum_core.motifs.motif import Motif
+
+MUTUAL = FORWARD | BACKWARD
+REVERSED = np.array([0, BACKWARD, FORWARD, MUTUAL])
+"""Direction bits as seen from an edge's other end."""
+
+
+def weight_table(motif: Motif, slots: Sequence[tuple[int, int]]) -> Array:
+    """The weights on a graph of `motif.size` nodes that has edges only in `slots`.
+
+    Index it by each slot's direction bits and then by a pair of nodes. One table serves a kernel
+    for every direction, anchor set and match mode of its shape.
+    """
+    states = np.indices((4,) * len(slots))
+    if not motif.directed:
+        states = np.where(states > 0, MUTUAL, 0)
+    table = np.zeros((*states.shape[1:], motif.size, motif.size), np.int64)
+    for image in permutations(range(motif.size)):
+        needed = np.zeros((motif.size, motif.size), np.int64)
+        for source, target, _ in motif.edges:
+            needed[image[source], image[target]] |= FORWARD if motif.directed else MUTUAL
+            needed[image[target], image[source]] |= BACKWARD if motif.directed else MUTUAL
+        if 2 * sum(needed[slot] > 0 for slot in slots) < np.count_nonzero(needed):
+            continue
+        fits = np.ones(states.shape[1:], bool)
+        for state, slot in zip(states, slots, strict=True):
+            fits &= (state if motif.structural else state & needed[slot]) == needed[slot]
+        for a, b in permutations(motif.anchors, 2):
+            table[..., image[a], image[b]] += fits
+    return table // len(motif.symmetries)
+
+
+def split_lists(graph: Graph) -> Adjacency:
+    """Row 4u + b lists the neighbours that u has with exactly the direction bits b."""
+    links = graph.lists(NEIGHBOURS)
+    rows = 4 * links.owners.astype(np.int64) + links.bits
+    return from_packed(4 * graph.size, pack_all(rows, links.indices))
+
+
+def wedge_steps(split: Adjacency, used: Array) -> float:
+    """The number of paths u-x-v for which `used[bits of u to x, bits of x to v]` holds."""
+    lengths = split.lengths.reshape(-1, 4).astype(np.float64)
+    return float(np.sum(np.einsum("xa,xb->ab", lengths[:, REVERSED], lengths) * used))

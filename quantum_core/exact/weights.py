@@ -1,0 +1,69 @@
+"""Exact motif weights, by the fastest kernel that fits a motif's shape."""
+
+import numpy as np
+
+from quantum_core.errors import InputError
+from quantum_core.exact.budget import DEFAULT_BUDGET, Budget
+from quantum_core.exact.cliques import clique_counts, clique_steps, is_clique
+from quantum_core.exact.common import common_neighbour_kernel, is_common_neighbour
+from quantum_core.exact.general import general_kernel
+from quantum_core.exact.ranked import rank_edges
+from quantum_core.exact.rows import RowKernel
+from quantum_core.exact.squares import is_square, square_kernel
+from quantum_core.exact.triangles import is_triangle, triangle_counts
+from quantum_core.exact.wedges import wedge_kernel
+from quantum_core.graph import Graph
+from quantum_core.motif_graph import LARGEST_EXACT_COUNT, MotifGraph
+from quantum_core.motifs.motif import Motif
+from quantum_core.motifs.rules import PLAIN, Rules
+from quantum_core.runner import Runner
+
+
+def exact_weights(
+    graph: Graph,
+    motif: Motif,
+    rules: Rules = PLAIN,
+    *,
+    min_weight: float = 0,
+    budget: Budget = DEFAULT_BUDGET,
+    runner: Runner | None = None,
+) -> MotifGraph:
+    """The motif graph of Section 3.3, without the pairs lighter than `min_weight`.
+
+    The result is the same for any runner. A job beyond `budget` is refused before it starts.
+    """
+    runner = runner or Runner()
+    plain = rules == PLAIN and not motif.typed
+    if plain and is_triangle(motif):
+        ranked = rank_edges(graph)
+        weights = ranked.motif_graph(triangle_counts(ranked, motif, runner))
+    elif plain and is_clique(motif):
+        ranked = rank_edges(graph)
+        budget.check_steps(graph, motif, clique_steps(ranked, motif))
+        weights = ranked.motif_graph(clique_counts(ranked, motif, runner))
+    else:
+        kernel = _tuned_kernel(graph, motif) if plain else None
+        kernel = kernel or general_kernel(graph, motif, rules)
+        budget.check(graph, motif, kernel, min_weight)
+        weights = kernel.run(min_weight, runner)
+    largest = weights.weights.max(initial=0)
+    if rules.weighting == "count" and largest >= LARGEST_EXACT_COUNT:
+        raise InputError(
+            f"A pair has about {largest:.1e} instances of {motif.name}, which overflows an exact "
+            "count (2^53). Leave hubs out with maxDegree (--max-degree)."
+        )
+    if not np.isfinite(largest):
+        raise InputError(
+            f"The {rules.weighting} of the amounts overflows. Scale them down, or use weighting min."
+        )
+    return weights.at_least(min_weight)
+
+
+def _tuned_kernel(graph: Graph, motif: Motif) -> RowKernel | None:
+    if is_common_neighbour(motif):
+        return common_neighbour_kernel(graph, motif)
+    if motif.size == 3:
+        return wedge_kernel(graph, motif)
+    if is_square(motif):
+        return square_kernel(graph, motif)
+    return None

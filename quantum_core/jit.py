@@ -1,0 +1,72 @@
+"""Compiling and caching of Numba kernels."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import is_jitted
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile a function on first use. It releases the GIL, so plain threads run it in parallel."""
+    return _compile(function)
+
+
+def inner(function: F) -> F:
+    """Compile a function for hot loops. It cannot allocate, so it counts no references."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def routine(function: F) -> F:
+    """Like `inner`, for a function too long to copy into each caller."""
+    return _compile(function, _nrt=False)
+
+
+@contextmanager
+def on_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` whenever a kernel is compiled rather than loaded from the cache."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            notify()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def _compile(function: F, **options: bool) -> F:
+    options["nogil"] = True
+    configured = numba.config.CACHE_DIR
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    root = Path(configured or Path(home, "qmotif", "kernels"))
+    numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
+    try:
+        return cast(F, numba.njit(cache=True, error_model="numpy", **options)(function))
+    except RuntimeError:  # No folder is writable, so every process compiles for itself.
+        return cast(F, numba.njit(error_model="numpy", **options)(function))
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+@cache
+def _fingerprint(name: str) -> str:
+    """Numba misses a change in a kernel that another file calls, so the cache's path holds it."""
+    module = sys.modules[name]
+    called = {value.__module__ for value in vars(module).values() if is_jitted(value)} - {name}
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    digest.update("".join(map(_fingerprint, sorted(called))).encode())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""Patterns, their symmetries, and the tree walks that look for them."""
