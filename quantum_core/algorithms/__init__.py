@@ -1,0 +1,1 @@
+"""Search, counting and the three algorithms of the paper, on any backend."""

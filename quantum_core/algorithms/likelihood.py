@@ -1,0 +1,216 @@
+"""Approximate counting (Lemma 4) by a sequential likelihood-ratio test on Grover iterations."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from quantum_core.algorithms.counts import Counts
+from quantum_core.backends.base import Device
+from quantum_core.jit import Array, inner, kernel, routine
+
+_MAX_ROUNDS = 400
+_MAX_CELLS_AT_ONCE = 2**22
+_MENU_RATIO = 1.05
+_GROWTH = 30
+"""How many places up the menu of depths one round may go."""
+
+
+class _Grid(NamedTuple):
+    """The possible counts in cells, and their chance of a hit at each depth of a menu."""
+
+    lowest: Array
+    highest: Array
+    middles: Array
+    prior: Array
+    iterations: Array
+    chances: Array
+    least_chances: Array
+    most_chances: Array
+    sines: Array
+    cosines: Array
+
+
+class _Beliefs(NamedTuple):
+    """A row per problem. Cells outside `first` to `last` are ruled out."""
+
+    ratios: Array
+    first: Array
+    last: Array
+    depths: Array
+    estimates: Array
+
+
+def count_by_likelihood(device: Device, epsilon: float, delta: float, multiple: int = 1) -> Counts:
+    """Each problem's count within 1 ± epsilon, with chance 1 - delta each. Zero is exact.
+
+    Every possible count keeps the ratio of its likelihood to that of the running Bayesian
+    prediction, and is ruled out when the ratio falls to delta. By Ville's inequality the true
+    count is ever ruled out with chance at most delta, however the depths are chosen. It takes
+    O(sqrt(N / t) log(1 / delta) / epsilon) queries. Counts are known multiples of `multiple`.
+    """
+    counts = Counts.empty(len(device.bits))
+    for bits in np.unique(device.bits).tolist():
+        grid = _grid(bits, multiple, epsilon)
+        alike = np.flatnonzero(device.bits == bits)
+        for problems in np.array_split(alike, 1 + len(alike) * len(grid.prior) // _MAX_CELLS_AT_ONCE):
+            _settle(device, problems, grid, epsilon, delta, counts)
+    return counts
+
+
+def _settle(
+    device: Device, problems: Array, grid: _Grid, epsilon: float, delta: float, counts: Counts
+) -> None:
+    size, cells = len(problems), len(grid.prior)
+    first, depths = np.zeros((2, size), np.int64)
+    beliefs = _Beliefs(np.ones((size, cells)), first, first + cells - 1, depths, np.full(size, -1.0))
+    # A smaller delta needs more evidence at each depth, and fewer rounds mean fewer circuits.
+    shots = 1 + int(-math.log(delta) / 4)
+    active = np.arange(size)
+    for _ in range(_MAX_ROUNDS):
+        if not len(active):
+            break
+        iterations, chosen = grid.iterations[depths[active]], problems[active]
+        counts.deepest[chosen] = np.maximum(counts.deepest[chosen], iterations)
+        hits = device.count_hits(chosen, iterations, np.full(len(active), shots))
+        device.ledger.contradictions += _learn(grid, beliefs, active, hits, shots, epsilon, delta)
+        active = active[beliefs.estimates[active] < 0]
+    device.ledger.contradictions += len(active)
+    beliefs.estimates[active] = grid.middles[np.argmax(beliefs.ratios[active], axis=1)]
+    counts.estimates[problems] = beliefs.estimates
+    counts.lowest[problems] = grid.lowest[beliefs.first]
+    counts.highest[problems] = grid.highest[beliefs.last]
+
+
+@lru_cache(maxsize=64)
+def _grid(bits: int, multiple: int, epsilon: float) -> _Grid:
+    size = 2.0**bits
+    starts = [0]
+    while starts[-1] * multiple <= size:
+        starts.append(starts[-1] + max(1, int(starts[-1] * epsilon / 6)))
+    bounds = np.array(starts, np.float64)
+    lowest, highest = bounds[:-1] * multiple, np.minimum(bounds[1:] - 1, size // multiple) * multiple
+    middles = np.floor((lowest + highest) / (2 * multiple)) * multiple
+    # Most pairs have few instances. The prior affects the cost, never the guarantee.
+    prior = np.diff(bounds) * np.where(bounds[:-1] <= 10, 1, 0.5 * (10 / bounds[:-1].clip(1)) ** 1.4)
+    deepest = (math.sqrt(size) + 2) / math.sqrt(epsilon) + 4 / epsilon
+    menu = _MENU_RATIO ** np.arange(math.log(deepest + 1, _MENU_RATIO) + 1)
+    iterations = np.unique(menu.astype(np.int64) - 1)
+    low, middle, high = (
+        np.outer(2 * iterations + 1, np.arcsin(np.sqrt(count / size)))
+        for count in (lowest, middles, highest)
+    )
+    at_ends = np.sin(low) ** 2, np.sin(high) ** 2
+    has_zero = np.floor(low / np.pi) < np.floor(high / np.pi)
+    has_peak = np.floor(low / np.pi + 0.5) < np.floor(high / np.pi + 0.5)
+    return _Grid(
+        lowest,
+        highest,
+        middles,
+        prior / prior.sum(),
+        iterations,
+        np.sin(middle) ** 2,
+        np.where(has_zero, 0, np.minimum(*at_ends)),
+        np.where(has_peak, 1, np.maximum(*at_ends)),
+        # By cell, so that one cell's values at all depths lie side by side.
+        np.ascontiguousarray(np.abs(np.sin(middle)).T, np.float32),
+        np.ascontiguousarray(np.abs(np.cos(middle)).T, np.float32),
+    )
+
+
+@kernel
+def _learn(
+    grid: _Grid,
+    beliefs: _Beliefs,
+    active: Array,
+    hits: Array,
+    shots: int,
+    epsilon: float,
+    delta: float,
+) -> int:
+    """Take in a round. Each problem gets its estimate or its next depth."""
+    contradictions = 0
+    gains = np.empty(len(grid.iterations), np.float32)
+    for i, row in enumerate(active):
+        leader = _update(grid, beliefs, row, hits[i], shots, delta)
+        low, high = grid.lowest[beliefs.first[row]], grid.highest[beliefs.last[row]]
+        # A hair inside the tolerance, so that rounding cannot push an estimate out of it.
+        least, most = high * (1 - epsilon * 0.999), low * (1 + epsilon * 0.999)
+        if leader < 0:
+            contradictions += 1
+            beliefs.estimates[row] = low
+        elif least <= most:
+            beliefs.estimates[row] = min(max(grid.middles[leader], least), most)
+        else:
+            _choose_depth(grid, beliefs, row, leader, gains)
+    return contradictions
+
+
+@routine
+def _update(grid: _Grid, beliefs: _Beliefs, row: int, hits: int, shots: int, delta: float) -> int:
+    """Returns the likeliest cell, or -1 if the outcome is impossible for every count left."""
+    ratios, depth = beliefs.ratios[row], beliefs.depths[row]
+    first, last = beliefs.first[row], beliefs.last[row]
+    mass = predicted = 0.0
+    for cell in range(first, last + 1):
+        likelihood = _likelihood(grid.chances[depth, cell], hits, shots)
+        mass += grid.prior[cell] * ratios[cell]
+        predicted += grid.prior[cell] * ratios[cell] * likelihood
+        if grid.lowest[cell] < grid.highest[cell]:  # A cell is judged by its best count.
+            nearest = max(hits / shots, grid.least_chances[depth, cell])
+            likelihood = _likelihood(min(nearest, grid.most_chances[depth, cell]), hits, shots)
+        ratios[cell] *= likelihood
+    if predicted <= 1e-20 * mass:
+        return -1
+    leader, scale = -1, mass / predicted
+    for cell in range(first, last + 1):
+        ratios[cell] *= scale
+        if ratios[cell] <= delta:
+            ratios[cell] = 0
+            continue
+        if leader < 0:
+            beliefs.first[row] = leader = cell
+        beliefs.last[row] = cell
+        if grid.prior[cell] * ratios[cell] > grid.prior[leader] * ratios[leader]:
+            leader = cell
+    return leader
+
+
+@routine
+def _choose_depth(
+    grid: _Grid,
+    beliefs: _Beliefs,
+    row: int,
+    leader: int,
+    gains: Array,
+) -> None:
+    """Pick the depth that best tells the leader from its rivals, per query (Chernoff, 1959)."""
+    first, last = beliefs.first[row], beliefs.last[row]
+    choices = min(len(gains), beliefs.depths[row] + _GROWTH)
+    gains[:] = 0
+    for cell in range(first, last + 1):
+        weight = np.float32(grid.prior[cell] * beliefs.ratios[row, cell])
+        if weight == 0:
+            continue
+        for depth in range(choices):
+            sine = (
+                grid.sines[cell, depth] * grid.cosines[leader, depth]
+                - grid.cosines[cell, depth] * grid.sines[leader, depth]
+            )
+            # The start of the series of -log cos², the Bhattacharyya distance of the two outcomes.
+            distance = sine * sine
+            gains[depth] += weight * distance * (np.float32(2) + distance)
+    best = 0
+    for depth in range(choices):
+        if gains[depth] * (grid.iterations[best] + 1) > gains[best] * (grid.iterations[depth] + 1):
+            best = depth
+    beliefs.depths[row] = best
+
+
+@inner
+def _likelihood(chance: float, hits: int, shots: int) -> float:
+    value = 1.0
+    for shot in range(shots):
+        value *= chance if shot < hits else 1 - chance
+    return value

@@ -1,0 +1,104 @@
+"""Algorithm B: the motif graph by approximate counting (Section 6.3)."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from quantum_core.algorithms.counts import audit
+from quantum_core.algorithms.likelihood import count_by_likelihood
+from quantum_core.algorithms.phase_estimation import count_by_phase
+from quantum_core.algorithms.setup import Estimator, Outcome, Setup, run_batches
+from quantum_core.backends.base import Backend, Ledger
+from quantum_core.backends.problems import WalkProblems
+from quantum_core.graph import Graph
+from quantum_core.jit import Array
+from quantum_core.motif_graph import MotifGraph
+from quantum_core.motifs.motif import Motif
+from quantum_core.motifs.walks import WalkSpaces, matches, walk_spaces
+
+_COUNTERS = {"likelihood": count_by_likelihood, "phase-estimation": count_by_phase}
+
+
+class PairSpaces(NamedTuple):
+    """The search spaces of one two-anchor part of a motif."""
+
+    coefficient: int
+    spaces: WalkSpaces
+    checks: int
+    """The candidate pairs whose own edges and labels were checked to get here."""
+
+
+def approximate_motif(graph: Graph, motif: Motif, setup: Setup) -> Outcome:
+    """All weights within 1 ± epsilon, with chance 1 - delta; a pair with no instance gets 0.
+
+    It takes Õ(n d^(l + s/2 - 1)) queries (Theorem 2).
+    """
+    return count_pairs(graph, motif, setup)[0]
+
+
+def count_pairs(graph: Graph, motif: Motif, setup: Setup) -> tuple[Outcome, float]:
+    """Motif Count (Lemma 7) on every candidate pair. Also returns the dearest pair's queries."""
+    parts = list(pair_spaces(graph, motif, np.arange(graph.size)))
+    delta = setup.delta / max(1, sum(len(part.spaces) for part in parts))
+    solve = partial(count_batch, setup.estimator, setup.epsilon, delta)
+    ledger, weights, costs = Ledger(), [], []
+    for stream, (coefficient, spaces, checks) in enumerate(parts):
+        # With no node to walk to, the check of the pair was the whole count.
+        instances, spent = np.ones((2, len(spaces)))
+        if motif.size > 2:
+            results, cost = run_batches(setup, "Counting", WalkProblems.of(spaces), solve, stream)
+            ledger.add(cost)
+            for batch, (estimates, queries) in results:
+                instances[batch], spent[batch] = estimates, queries
+        ledger.add(Ledger(queries=checks, list_queries=checks * setup.reads_per_test(graph)))
+        first, second = spaces.pins.T
+        weights.append((coefficient, MotifGraph.from_pairs(graph.size, first, second, instances)))
+        costs.append((1, MotifGraph.from_pairs(graph.size, first, second, spent)))
+    dearest = MotifGraph.combine(costs).weights.max(initial=1)
+    return Outcome(MotifGraph.combine(weights), ledger), float(dearest)
+
+
+def count_batch(
+    estimator: Estimator,
+    epsilon: float,
+    delta: float,
+    backend: Backend,
+    problems: WalkProblems,
+    random: np.random.Generator,
+) -> tuple[tuple[Array, Array], Ledger]:
+    """The instances in each space, and the queries that each took."""
+    motif = problems.spaces.motif
+    walks_per_instance = len(motif.fixing(motif.anchors))
+    device = backend.load(problems, random)
+    counts = _COUNTERS[estimator](device, epsilon, delta, walks_per_instance)
+    if not device.trusted:
+        audit(device, counts, delta)
+    return (counts.estimates / walks_per_instance, device.spent), device.ledger
+
+
+def pair_spaces(graph: Graph, motif: Motif, starts: Array) -> Iterator[PairSpaces]:
+    """A space for each way in which a start node and a node near it can be two anchors."""
+    for coefficient, part in motif.two_anchor_parts():
+        pairs = _candidates(graph, part, starts)
+        fitting = pairs[matches(graph, part, part.anchors, pairs)]
+        yield PairSpaces(coefficient, walk_spaces(graph, part, part.anchors, fitting), len(pairs))
+
+
+def _candidates(graph: Graph, part: Motif, starts: Array) -> Array:
+    """The pairs that a shortest path between the anchors joins: the paper's l-hop neighbourhood."""
+    node, goal = part.anchors
+    distance = part.distances([goal])
+    reached = None
+    while node != goal:
+        nearer = min(part.neighbours(node), key=distance.__getitem__)
+        key = next(test.key for test in part.tests(node, nearer) if test.edge is not None)
+        hop = graph.lists(key).matrix(graph.size)
+        reached, node = hop[starts] if reached is None else reached @ hop, nearer
+    assert reached is not None
+    reached.sort_indices()
+    first, second = np.repeat(starts, np.diff(reached.indptr)), reached.indices
+    # A symmetry that swaps the anchors makes one direction enough. Otherwise both count.
+    swaps = len(part.symmetries) > len(part.fixing(part.anchors))
+    return np.stack([first, second], axis=1)[first < second if swaps else first != second]

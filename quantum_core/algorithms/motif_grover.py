@@ -1,0 +1,77 @@
+"""Algorithm A: the exact motif graph by Grover search over tree walks (Section 6.2)."""
+
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from quantum_core.algorithms.counts import audit_search
+from quantum_core.algorithms.search import find_all
+from quantum_core.algorithms.setup import Outcome, SearchSpace, Setup, run_batches
+from quantum_core.backends.base import Backend, Ledger
+from quantum_core.backends.problems import WalkProblems
+from quantum_core.graph import Graph
+from quantum_core.jit import Array
+from quantum_core.motif_graph import MotifGraph
+from quantum_core.motifs.motif import Motif, Permutation
+from quantum_core.motifs.walks import WalkSpaces, matches, walk_spaces
+
+
+def motif_grover(graph: Graph, motif: Motif, setup: Setup) -> Outcome:
+    """The exact weights, with chance 1 - delta, in Õ(sqrt(n d^(s-1) M)) queries (Theorem 1).
+
+    With unsorted lists each query reads sqrt(d) times as many list entries.
+    """
+    spaces = root_spaces(graph, motif, setup.search_space)
+    solve = partial(_search_batch, setup.delta / max(1, len(spaces)))
+    results, ledger = run_batches(setup, "Searching", WalkProblems.of(spaces), solve)
+    found = np.concatenate([np.empty((0, motif.size), np.int64), *(nodes for _, nodes in results)])
+    # An instance is met from each of its nodes that can be the root.
+    instances = np.unique(_least_image(found, motif.symmetries), axis=0)
+    first, second = (instances[:, ends].ravel() for ends in zip(*combinations(motif.anchors, 2), strict=True))
+    return Outcome(MotifGraph.from_pairs(graph.size, first, second, np.ones(len(first))), ledger)
+
+
+def root_spaces(graph: Graph, motif: Motif, scope: SearchSpace) -> WalkSpaces:
+    """One space for the whole graph, as in the paper, or a far narrower one for each node."""
+    if scope == "whole-graph":
+        return walk_spaces(graph, motif, (), np.empty((1, 0), np.int64))
+    nodes = np.arange(graph.size)[:, None]
+    options = (
+        walk_spaces(graph, motif, (root,), nodes[matches(graph, motif, (root,), nodes)])
+        for root in motif.orbit_leaders(range(motif.size))
+    )
+    return min(options, key=lambda spaces: float(np.sum(2.0 ** (spaces.bits / 2))))
+
+
+def _search_batch(
+    delta: float, backend: Backend, problems: WalkProblems, random: np.random.Generator
+) -> tuple[Array, Ledger]:
+    spaces = problems.spaces
+    images = spaces.motif.fixing(spaces.pinned)
+    found = [np.empty((0, 1 + spaces.motif.size), np.int64)]
+
+    def absorb(owners: Array, walks: Array) -> tuple[Array, Array]:
+        nodes = spaces.follow(owners, walks)
+        found.append(np.column_stack([owners, _least_image(nodes, images)]))
+        owners = np.tile(owners, len(images))
+        return owners, spaces.number(owners, np.concatenate([nodes[:, image] for image in images]))
+
+    device = backend.load(problems, random)
+    find_all(device, delta, random, absorb)
+    rows = np.concatenate(found)
+    if not device.trusted:
+        walks = np.bincount(np.unique(rows, axis=0)[:, 0], minlength=len(spaces)) * len(images)
+        device.ledger.add(audit_search(backend.load(problems, random), walks, delta))
+    return rows[:, 1:], device.ledger
+
+
+def _least_image(assignments: Array, images: list[Permutation]) -> Array:
+    """Of the assignments that are the same instance, the first in dictionary order."""
+    least, rows = assignments.copy(), np.arange(len(assignments))
+    for image in images:
+        moved = assignments[:, image]
+        column = np.argmax(moved != least, axis=1)
+        lower = moved[rows, column] < least[rows, column]
+        least[lower] = moved[lower]
+    return least

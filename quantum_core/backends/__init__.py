@@ -1,0 +1,1 @@
+"""Where a circuit runs. A backend may know the graph; an algorithm sees only its outcomes."""

@@ -1,0 +1,103 @@
+"""Search problems as a backend sees them. Algorithms never touch these methods."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from quantum_core.adjacency import Adjacency
+from quantum_core.circuits.match import match_oracle
+from quantum_core.circuits.reversible import Oracle, table_oracle
+from quantum_core.exact.instances import count_matches, matches_at
+from quantum_core.exact.lists import Lists, stack_lists
+from quantum_core.exact.matcher import new_search
+from quantum_core.exact.plan import Plans, pinned_plans
+from quantum_core.jit import Array
+from quantum_core.motifs.walks import WalkSpaces, positions
+
+
+class Problems(Protocol):
+    """A batch of Boolean functions, the i-th on the items 0 to 2^bits[i] - 1."""
+
+    @property
+    def bits(self) -> Array: ...
+
+    def check(self, problems: Array, items: Array) -> Array:
+        """Which of these items are marked."""
+
+    def oracle(self, problem: int) -> Oracle:
+        """One function as a reversible circuit."""
+
+    def true_counts(self) -> Array:
+        """For the emulator: how many items each function marks."""
+
+    def true_items(self) -> tuple[Array, Array]:
+        """For the emulator: the problem and the item of everything marked, in any order."""
+
+
+@dataclass(frozen=True)
+class WalkProblems:
+    """Which tree walks match the motif."""
+
+    spaces: WalkSpaces
+    lists: Lists
+    plans: Plans
+
+    @classmethod
+    def of(cls, spaces: WalkSpaces) -> "WalkProblems":
+        lists = stack_lists(spaces.graph, spaces.motif)
+        pinned = spaces.pinned or spaces.motif.anchors[:1]
+        return cls(spaces, lists, pinned_plans(spaces.motif, lists, [pinned]))
+
+    def take(self, problems: Array | slice) -> "WalkProblems":
+        return WalkProblems(self.spaces.take(problems), self.lists, self.plans)
+
+    @property
+    def bits(self) -> Array:
+        return self.spaces.bits
+
+    def check(self, problems: Array, items: Array) -> Array:
+        return self.spaces.check(problems, items)
+
+    def oracle(self, problem: int) -> Oracle:
+        return match_oracle(self.spaces, problem)
+
+    def true_counts(self) -> Array:
+        search = new_search(self.lists, self.plans)
+        counts = count_matches(self.lists, self.plans, search, self._starts())
+        return counts if self.spaces.pinned else counts.sum(keepdims=True)
+
+    def true_items(self) -> tuple[Array, Array]:
+        search = new_search(self.lists, self.plans)
+        problems, items = [np.empty(0, np.int64)], [np.empty((0, self.spaces.motif.size), np.int32)]
+        for row, pins in enumerate(self._starts().tolist()):
+            for nodes, _ in matches_at(self.lists, self.plans, search, 0, *pins):
+                problems.append(np.full(len(nodes), row if self.spaces.pinned else 0))
+                items.append(nodes)
+        owners = np.concatenate(problems)
+        return owners, self.spaces.number(owners, np.concatenate(items))
+
+    def _starts(self) -> Array:
+        starts = self.spaces.pins if self.spaces.pinned else np.arange(self.spaces.graph.size)[:, None]
+        return np.ascontiguousarray(starts, np.int64)
+
+
+@dataclass(frozen=True)
+class TableProblems:
+    """Functions whose marked items are the rows of a table."""
+
+    bits: Array
+    table: Adjacency
+
+    def check(self, problems: Array, items: Array) -> Array:
+        return positions(self.table, problems, items) >= 0
+
+    def oracle(self, problem: int) -> Oracle:
+        start, end = self.table.indptr[problem : problem + 2]
+        return table_oracle(int(self.bits[problem]), self.table.indices[start:end].tolist())
+
+    def true_counts(self) -> Array:
+        return self.table.lengths
+
+    def true_items(self) -> tuple[Array, Array]:
+        return self.table.owners.astype(np.int64), self.table.indices.astype(np.int64)

@@ -1,0 +1,1 @@
+"""The match oracle as reversible gates, and the Qiskit circuits built around it."""
