@@ -1,0 +1,1 @@
+"""From a motif graph to clusters, and how good they are."""

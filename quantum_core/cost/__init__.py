@@ -1,0 +1,1 @@
+"""Query and gate counts, and the comparison of run times."""
