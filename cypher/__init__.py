@@ -1,0 +1,1 @@
+"""Every query that qmotif sends, and ready queries for Neo4j Browser."""

@@ -1,0 +1,1 @@
+"""The steps that bring a database to the current stored format."""

@@ -1,0 +1,258 @@
+"""The options. One model serves the command line, Cypher maps, JSON and Python."""
+
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_serializer,
+    model_validator,
+)
+from pydantic.alias_generators import to_camel
+
+from qmotif.times import TimeUnit, check_moment, check_window
+from quantum_core.errors import InputError, suggest
+
+LOCAL_GROUPS = ("Files", "Machines")
+"""Their options name things outside the database, so a stored job cannot hold them."""
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def _comma_separated(value: object) -> object:
+    return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
+
+
+def _text(value: object) -> object:
+    return str(value) if isinstance(value, int | os.PathLike) else value
+
+
+def _number(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("give a number")
+    return value
+
+
+def _backend(value: object) -> object:
+    if isinstance(value, str) and value not in ("aer", "aer-gates", "emulator"):
+        raise ValueError("choose aer, aer-gates or emulator")
+    return value
+
+
+Name = Annotated[str, Field(min_length=1, max_length=2000, pattern=r"^[^\x00]*$")]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_listed), Field(max_length=1000)]
+Column = Annotated[Name, BeforeValidator(_text)]
+Count = Annotated[int, BeforeValidator(_number), Field(ge=1, lt=2**63)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+Amount = Annotated[float, BeforeValidator(_number), Field(ge=0, allow_inf_nan=False)]
+Moment = Annotated[float | str, BeforeValidator(check_moment)]
+
+
+def _option(group: str, default: object, description: str, **limits: Any) -> Any:
+    return Field(default, title=group, description=description, **limits)
+
+
+class Config(BaseModel):
+    """Keys are `node_key` in Python, `nodeKey` in Cypher and JSON, and `--node-key` in a shell."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", alias_generator=to_camel, validate_by_name=True
+    )
+
+    motif: Annotated[tuple[str, ...], BeforeValidator(_listed)] = _option(
+        "Motif",
+        ("triangle",),
+        "A catalogue name or a pattern. Several, such as M5 and 2*M6, make a weighted sum.",
+        min_length=1,
+        max_length=50,
+    )
+    anchors: Annotated[tuple[str, ...], BeforeValidator(_comma_separated)] | None = _option(
+        "Motif", None, "The nodes of the pattern whose pairs get weight, such as a,b."
+    )
+    match: Literal["structural", "functional"] | None = _option(
+        "Motif", None, "Whether the matched nodes must have no further edges among them, or may."
+    )
+
+    method: Literal["exact", "grover", "counting", "quantum-spectral"] = _option(
+        "Method", "exact", "Classical counting, or the paper's Algorithm A, B or C."
+    )
+    backend: Annotated[Any, AfterValidator(_backend)] = _option(
+        "Method", "aer", "Where circuits run: aer, aer-gates, emulator; in Python, any SamplerV2."
+    )
+    epsilon: float = _option(
+        "Method", 0.1, "Counted weights are within 1 ± epsilon.", ge=0.001, lt=1
+    )
+    delta: float = _option(
+        "Method", 0.05, "The chance that any weight breaks its promise.", ge=1e-30, lt=1
+    )
+    estimator: Literal["likelihood", "phase-estimation"] = _option(
+        "Method", "likelihood", "The counter: Grover iterations alone, or the textbook's."
+    )
+    search_space: Literal["per-node", "whole-graph"] = _option(
+        "Method", "per-node", "For grover: a search per node, or a single one as in the paper."
+    )
+    sorted_lists: bool = _option(
+        "Method", True, "Off, an edge test is charged as a Grover search in an unsorted list."
+    )
+    sparsifier: Literal["proven", "practical"] = _option(
+        "Method", "proven", "For quantum-spectral: constants with a guarantee, or ones that thin."
+    )
+    sparsifier_epsilon: Share = _option("Method", 0.5, "The spectral error to aim for.")
+    spectral_error: bool = _option("Method", False, "Measure the sparsifier's spectral error.")
+    random_seed: int = _option(
+        "Method", 42, "The same input and seed give the same output.", ge=0, lt=2**63
+    )
+
+    k: Count | None = _option("Clustering", None, "The number of clusters. Default: by eigengap.")
+    objective: Literal["conductance", "ratio-cut", "sweep"] | None = _option(
+        "Clustering", None, "Default: conductance, but ratio-cut for quantum-spectral."
+    )
+    unmatched: Literal["none", "singleton", "nearest"] = _option(
+        "Clustering", "none", "The cluster of a node in no instance."
+    )
+
+    weighting: Literal["count", "mean", "product", "min"] = _option(
+        "Payments", "count", "What an instance adds: 1, or this function of its edges' amounts."
+    )
+    weight_property: Column | None = _option(
+        "Payments", None, "The property or column of amounts. Default: weight."
+    )
+    min_amount: Amount | None = _option("Payments", None, "Leave out smaller payments.")
+    time_property: Column | None = _option("Payments", None, "The property or column of times.")
+    time_unit: TimeUnit | None = _option(
+        "Payments", None, "What times and windows given as numbers count. Default: seconds."
+    )
+    window: Annotated[float | str, BeforeValidator(check_window)] | None = _option(
+        "Payments", None, "The longest span of an instance: a number, P7D or 36h."
+    )
+    ordered: bool = _option("Payments", False, "Times never fall along the written pattern.")
+    since: Moment | None = _option(
+        "Payments", None, "Leave out earlier payments: a number, an ISO date, or now-7d."
+    )
+    until: Moment | None = _option(
+        "Payments", None, "Leave out later payments. A date includes its whole day."
+    )
+    skip_invalid: bool = _option(
+        "Payments", False, "Skip and count broken rows and bad times or amounts, rather than stop."
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = _option(
+        "Payments", None, "How to read dates such as 01/02/03."
+    )
+    decimal: Literal["point", "comma"] | None = _option(
+        "Payments", None, "The decimal mark in numbers such as 1,234."
+    )
+
+    node_labels: Names = _option("Reading", (), "Read only nodes with one of these labels.")
+    relationship_types: Names = _option("Reading", (), "Read only relationships of these types.")
+    node_key: Name | None = _option(
+        "Reading", None, "The property that names a node. Default: the element id."
+    )
+    payment_label: Name | None = _option(
+        "Reading", None, "The label of nodes that stand for a payment, as in (a)-->(:Tx)-->(b)."
+    )
+
+    write: bool = _option("Writing", False, "Store the result in Neo4j.")
+    name: Name | None = _option("Writing", None, "The enrichment's name. Default: the motif's.")
+    write_property: Name | None = _option(
+        "Writing", None, "The node property for the cluster. Default: motifCluster."
+    )
+    cluster_labels: bool = _option(
+        "Writing", False, "Also write clusters as node labels, which Browser colours."
+    )
+    overwrite: bool = _option(
+        "Writing", False, "Take over properties, labels or MOTIF relationships of the same name."
+    )
+
+    max_degree: Count | None = _option("Limits", None, "Leave out nodes with more neighbours.")
+    min_weight: Amount = _option("Limits", 0, "Leave out lighter pairs.")
+    force: bool = _option("Limits", False, "Run a job that is predicted to be too large or slow.")
+    limit: Count = _option("Limits", 100, "The most instances that explain lists.")
+    max_nodes: Count = _option("Limits", 2000, "The most nodes whose weights around computes.")
+    rewirings: int = _option(
+        "Limits", 10, "The random graphs behind each z-score of profile.", ge=2, le=1000
+    )
+    concurrency: Annotated[Count, Field(le=1024)] | None = _option(
+        "Limits", None, "The number of threads. Default: all cores."
+    )
+    scheduler: Name | None = _option("Machines", None, "The address of a Dask scheduler.")
+
+    source_column: Column | None = _option("Files", None, "The column of payers: name or number.")
+    target_column: Column | None = _option("Files", None, "The column of payees.")
+    type_column: Column | None = _option("Files", None, "The column of relationship types.")
+    source_label_column: Column | None = _option("Files", None, "The column of payers' labels.")
+    target_label_column: Column | None = _option("Files", None, "The column of payees' labels.")
+    header: bool | None = _option("Files", None, "Whether the first row names the columns.")
+    delimiter: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = _option(
+        "Files", None, "What separates cells. Default: detected."
+    )
+    encoding: Name | None = _option("Files", None, "The text encoding. Default: detected.")
+    sheet: Name | None = _option("Files", None, "The sheet of a workbook. Default: the first.")
+    previous: Column | None = _option(
+        "Files", None, "An earlier output of cluster, whose cluster numbers are kept."
+    )
+
+    @classmethod
+    def of(cls, options: Mapping[str, object]) -> Self:
+        """Validate options in either spelling. A None stands for the default."""
+        known = {field.alias or name for name, field in cls.model_fields.items()}
+        for key in options:
+            if key not in known and key not in cls.model_fields:
+                spelling = cls.model_fields if "_" in key else sorted(known)
+                raise InputError(f"Unknown option {key[:100]!r}. {suggest(key, spelling)}")
+        try:
+            return cls.model_validate({k: v for k, v in options.items() if v is not None})
+        except ValidationError as error:
+            problem = error.errors()[0]
+            reason = problem["msg"].removeprefix("Value error, ")
+            if not problem["loc"]:
+                raise InputError(reason) from None
+            key, given = to_camel(str(problem["loc"][0])), repr(problem["input"])[:100]
+            raise InputError(
+                f"The option {key} cannot be {given}: {reason[0].lower()}{reason[1:]}."
+            ) from None
+
+    @property
+    def amount_property(self) -> str | None:
+        needed = self.weighting != "count" or self.min_amount is not None
+        return self.weight_property or ("weight" if needed else None)
+
+    @property
+    def chosen_objective(self) -> Literal["conductance", "ratio-cut", "sweep"]:
+        return self.objective or (
+            "ratio-cut" if self.method == "quantum-spectral" else "conductance"
+        )
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        timed = {"window": self.window is not None, "ordered": self.ordered}
+        bounds = {"since": self.since is not None, "until": self.until is not None}
+        for key, used in (timed | bounds).items():
+            if used and self.time_property is None:
+                raise ValueError(f"{key} needs timeProperty (--time-property): where times are.")
+        for key, used in (timed | {"weighting": self.weighting != "count"}).items():
+            if used and self.method != "exact":
+                raise ValueError(
+                    f"The method {self.method} cannot honour {key}: its oracle tests edges, not "
+                    f"times or amounts. Use the method exact, or leave {key} out."
+                )
+        if self.objective == "sweep" and self.k not in (None, 2):
+            raise ValueError("The objective sweep cuts in two. Leave k out, or use conductance.")
+        return self
+
+    @field_serializer("backend")
+    def _name_backend(self, backend: object) -> str:
+        return backend if isinstance(backend, str) else type(backend).__name__
+
+
+def job_keys() -> list[str]:
+    """The options that a stored job may hold."""
+    fields = Config.model_fields.values()
+    return sorted(str(field.alias) for field in fields if field.title not in LOCAL_GROUPS)

@@ -1,0 +1,1 @@
+"""Reading edge lists in many formats, and writing results."""

@@ -1,0 +1,185 @@
+"""CSV, TSV and whitespace lists. Every cell is read as text, and every row knows its line."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice, zip_longest
+
+import numpy as np
+import polars as pl
+
+from qmotif.config import Config
+from qmotif.files.layout import (
+    DELIMITERS,
+    SAMPLE_ROWS,
+    Layout,
+    Row,
+    find_layout,
+    sniff_delimiter,
+    split_line,
+)
+from qmotif.files.raw import as_utf8, check_line_lengths
+from qmotif.files.table import Table
+from quantum_core.errors import InputError
+
+_BLOCK_BYTES = 2**24
+_BLOCK_ROWS = 100_000
+_SAMPLE_BYTES = 2**21
+_DECLARED = re.compile(rb'\A"?sep=([\t;|,])"?[;,]*(?=\n)')
+
+
+def read_delimited(data: bytes, config: Config) -> Table:
+    data, warnings = as_utf8(data, config.encoding)
+    check_line_lengths(data)
+    delimiter = DELIMITERS.get(config.delimiter or "")
+    if declared := _DECLARED.match(data):
+        delimiter, data = delimiter or declared[1].decode(), data[declared.end() :]
+    marks = _comment_marks(data)
+    sample, comment = _sample(data, marks)
+    delimiter = delimiter or sniff_delimiter([text for _, text in sample] or [""])
+    rows = [Row(line, split_line(text, delimiter)) for line, text in sample]
+    rows = [row for row in rows if any(row.cells)]
+    layout = find_layout(rows, config, split_line(comment, delimiter))
+    stream = io.BytesIO(data)
+    for _ in range(layout.first_line - 1):
+        stream.readline()
+    split = _quoted_blocks if data.find(b'"', stream.tell()) >= 0 else _plain_blocks
+    blocks = [_tidy(block, layout) for block in split(stream, delimiter, marks, layout)]
+    if not blocks:
+        raise InputError("The file has a header and no rows. Give one relationship a line.")
+    frame = pl.concat(blocks, rechunk=False)
+    warnings += [*layout.warnings, *_doubtful_comments(data, delimiter, marks, layout)]
+    table = Table(
+        frame.select(pl.col(str(i)).alias(name) for i, name in enumerate(layout.names)),
+        frame["line"].to_numpy(),
+        layout.named,
+        doubt_point=delimiter == ";",
+        warnings=tuple(warnings),
+    )
+    misfits = frame["cells"].to_numpy()
+    if not (bad := misfits > 0).any():
+        return table
+    count, width = misfits[np.argmax(bad)], len(layout.names)
+    problem = f"has too {'few' if count < width else 'many'} cells: {count}, not {width}"
+    return table.rejecting(bad, problem, config)
+
+
+def _comment_marks(data: bytes) -> bytes:
+    """`#` and `%` begin comments, unless cells further along begin so too, as hashtags do."""
+    sample = data[:_SAMPLE_BYTES]
+    return bytes(
+        mark
+        for mark in b"#%"
+        if mark in data
+        and not re.search(rb"(?m)^[^\s,;|]+[\t ,;|]%c\w[^\s,;|]*(?:$|[\t,;|])" % mark, sample)
+    )
+
+
+def _is_comment(text: str, marks: bytes) -> bool:
+    return text.lstrip().startswith(tuple(marks.decode()))
+
+
+def _sample(data: bytes, marks: bytes) -> tuple[list[tuple[int, str]], str]:
+    """The first lines that hold something, and the last comment above them."""
+    lines: list[tuple[int, str]] = []
+    comment, size = "", 0
+    for number, raw in enumerate(io.BytesIO(data), start=1):
+        text = raw.decode().rstrip("\n")
+        if _is_comment(text, marks):
+            comment = comment if lines else text.lstrip("#% \t")
+        elif text.strip():
+            lines.append((number, text))
+            size += len(text)
+        if len(lines) == SAMPLE_ROWS or size > _SAMPLE_BYTES:
+            break
+    return lines, comment
+
+
+def _plain_blocks(
+    stream: io.BytesIO, delimiter: str, marks: bytes, layout: Layout
+) -> Iterator[pl.DataFrame]:
+    line = layout.first_line
+    while block := stream.read(_BLOCK_BYTES) + stream.readline():
+        frame = pl.read_csv(
+            block, has_header=False, separator="\0", quote_char=None, schema={"text": pl.String}
+        ).with_row_index("line", line)
+        line += block.count(b"\n")
+        text = pl.col("text")
+        if marks:
+            frame = frame.filter(~text.str.contains(rf"^\s*[{marks.decode()}]"))
+        if delimiter == " ":
+            if b"{" in block or marks:  # NetworkX's attributes, and comments after a row.
+                text = text.str.replace(r"\s(?:\{.*\}\s*$|[#%]\s.*)", "")
+            text = text.str.strip_chars()
+            if b"  " in block or b"\t" in block:
+                text = text.str.replace_all(r"\s+", " ")
+        cells = frame.select("line", text.str.split(delimiter))
+        yield cells.select(
+            "line",
+            *(pl.col("text").list.get(i, null_on_oob=True).alias(str(i)) for i in range(len(layout.names))),
+            cells=pl.col("text").list.len(),
+            extra=pl.col("text").list.slice(len(layout.names)).list.join(""),
+        )
+
+
+def _quoted_blocks(
+    stream: io.BytesIO, delimiter: str, marks: bytes, layout: Layout
+) -> Iterator[pl.DataFrame]:
+    """Polars cannot say on which line a quoted row began, so the csv module splits these."""
+    width, records = len(layout.names), _records(stream, delimiter, marks, layout.first_line)
+    while block := list(islice(records, _BLOCK_ROWS)):
+        lines, rows = zip(*block, strict=True)
+        columns = zip_longest(*(row[:width] for row in rows))
+        cells = {str(i): pl.Series(next(columns, [None] * len(rows)), dtype=pl.String) for i in range(width)}
+        yield pl.DataFrame(
+            {
+                "line": pl.Series(lines, dtype=pl.UInt32),
+                **cells,
+                "cells": pl.Series(map(len, rows), dtype=pl.UInt32),
+                "extra": ["".join(row[width:]) for row in rows],
+            }
+        )
+
+
+def _records(stream: io.BytesIO, delimiter: str, marks: bytes, first: int) -> Iterator[Row]:
+    taken: list[int] = []
+    padding = re.compile(rf'(?<=[^"{delimiter}]") +(?=[{delimiter}\n]|$)')
+
+    def lines() -> Iterator[str]:
+        for number, text in enumerate(map(bytes.decode, stream), start=first):
+            if taken or not _is_comment(text, marks):
+                taken.append(number)
+                yield " ".join(text.split()) if delimiter == " " else padding.sub("", text)
+
+    try:
+        for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True):
+            yield Row(taken[0], cells)
+            taken.clear()
+    except csv.Error as error:
+        raise InputError(
+            f"Line {taken[0]} has a broken quoted cell ({error}). Close the quote, and write a "
+            'quote inside a cell as "".'
+        ) from None
+
+
+def _tidy(block: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Trim cells, drop empty rows and repeated headers, and keep a cell count only if it is off."""
+    width = len(layout.names)
+    cells = [pl.col(str(i)) for i in range(width)]
+    block = block.with_columns(cell.str.strip_chars() for cell in [*cells, pl.col("extra")])
+    filled = pl.any_horizontal(cell != "" for cell in [*cells, pl.col("extra")])
+    header = pl.all_horizontal(c.eq_missing(n) for c, n in zip(cells, layout.names, strict=True))
+    # A delimiter at the end of the header names no column that rows must have.
+    needed = width - (layout.names[-1] == f"column{width}" and layout.named)
+    off = (pl.col("cells") < needed) | (pl.col("extra") != "")
+    return block.filter(filled & ~header).select("line", *cells, pl.col("cells") * off)
+
+
+def _doubtful_comments(data: bytes, delimiter: str, marks: bytes, layout: Layout) -> list[str]:
+    for match in re.finditer(rb"(?m)^[%s]\w.*" % marks, data) if marks else ():
+        cells = split_line(match[0].decode(), delimiter)
+        if len(cells) == len(layout.names) and cells[1:] != layout.names[1:]:
+            line = data.count(b"\n", 0, match.start()) + 1
+            return [f"Line {line} was skipped as a comment. If it is a row, quote its first cell."]
+    return []

@@ -1,0 +1,1 @@
+"""A Neo4j server on this machine, and the demo that runs on it."""

@@ -1,0 +1,1 @@
+"""Amounts and times, from the many ways in which people write them."""
