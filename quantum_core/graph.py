@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.adjacency import Adjacency, from_edges
+from quantum_core.adjacency import FORWARD, Adjacency, from_edges
 from quantum_core.errors import InputError
 from quantum_core.jit import Array
 
@@ -65,7 +65,7 @@ class Graph:
 
     def lists(self, key: ListKey) -> Adjacency:
         if key not in self._lists:
-            chosen = self._of_type(key.types)
+            chosen = self.of_type(key.types) if key.types else slice(None)
             self._lists[key] = from_edges(
                 self.size,
                 self.sources[chosen],
@@ -77,7 +77,7 @@ class Graph:
 
     def bundles(self, key: ListKey) -> tuple[Array, Array]:
         """The relationships behind each entry of `lists(key)`, by time: offsets, and numbers."""
-        rows = np.arange(len(self.sources))[self._of_type(key.types)]
+        rows = np.flatnonzero(self.of_type(key.types))
         rows = rows[self.sources[rows] != self.targets[rows]]
         sources, targets = self.sources[rows].astype(np.int64), self.targets[rows].astype(np.int64)
         parts = []
@@ -94,6 +94,11 @@ class Graph:
     @property
     def max_degree(self) -> int:
         return int(self.lists(NEIGHBOURS).lengths.max(initial=0))
+
+    def distinct_edges(self) -> tuple[int, int]:
+        """How many ordered pairs of different nodes are linked, and how many unordered ones."""
+        bits = self.lists(NEIGHBOURS).bits
+        return int(np.count_nonzero(bits & FORWARD)), len(bits) // 2
 
     def having(self, labels: frozenset[str]) -> Array:
         """Which nodes carry all of these labels."""
@@ -117,9 +122,9 @@ class Graph:
             types=chosen(self.types),
         )
 
-    def _of_type(self, types: frozenset[str]) -> Array | slice:
-        if not types:
-            return slice(None)
-        if self.types is None:
-            return slice(0)
-        return np.isin(self.types, [i for i, name in enumerate(self.type_names) if name in types])
+    def of_type(self, types: frozenset[str], rows: Array | slice = slice(None)) -> Array:
+        """Which of some relationships have one of these types. No types means any."""
+        if not types or self.types is None:
+            return np.full(len(self.sources[rows]), not types)
+        wanted = [i for i, name in enumerate(self.type_names) if name in types]
+        return np.isin(self.types[rows], wanted)

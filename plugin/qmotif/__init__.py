@@ -1,1 +1,48 @@
-"""qmotif"""
+"""Motif clustering for Neo4j and edge lists, exact or with quantum counting circuits."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from quantum_core.errors import InputError, QmotifError, TooLargeError
+
+if TYPE_CHECKING:
+    from qmotif.api import (
+        ClusterResult,
+        Config,
+        WeightsResult,
+        around,
+        circuit,
+        clean,
+        cluster,
+        estimate,
+        explain,
+        load,
+        profile,
+        weights,
+    )
+
+__version__ = "0.1.0"
+__all__ = [
+    "ClusterResult",
+    "Config",
+    "InputError",
+    "QmotifError",
+    "TooLargeError",
+    "WeightsResult",
+    "around",
+    "circuit",
+    "clean",
+    "cluster",
+    "estimate",
+    "explain",
+    "load",
+    "profile",
+    "weights",
+]
+
+
+def __getattr__(name: str) -> object:
+    # On first use, so that `qmotif --help` loads no NumPy.
+    if name in __all__:
+        return getattr(import_module("qmotif.api"), name)
+    raise AttributeError(f"module 'qmotif' has no attribute {name!r}")

@@ -42,10 +42,10 @@ class Network:
         return replace(self, warnings=(*self.warnings, *messages))
 
     def positions(self, ids: Array) -> Array:
-        """The node with each of the source's numbers, or -1."""
-        table = np.full(max(self.ids.max(initial=0), ids.max(initial=0)) + 1, -1, np.int32)
-        table[self.ids] = np.arange(len(self.ids))
-        return np.asarray(table[ids])
+        return positions(self.ids, ids)
+
+    def element_ids_of(self, nodes: Array) -> list[str]:
+        return [] if self.element_ids is None else self.element_ids.gather(nodes).to_list()
 
 
 class Source(Protocol):
@@ -56,6 +56,18 @@ class Source(Protocol):
 
     def near(self, ids: Array, hops: int) -> Network:
         """At least the nodes within `hops` of these, with the relationships among them."""
+
+
+def positions(known: Array, ids: Array) -> Array:
+    """Where each id stands in `known`, or -1."""
+    top = max(known.max(initial=0), ids.max(initial=0))
+    if top > 50 * (len(known) + ids.size):  # A small neighbourhood in a large database.
+        order = np.argsort(np.r_[known, top + 1])
+        found = order[np.searchsorted(known[order[:-1]], ids)]
+        return np.where(np.r_[known, top + 1][found] == ids, found, -1)
+    table = np.full(top + 1, -1, np.int32)
+    table[known] = np.arange(len(known))
+    return np.asarray(table[ids])
 
 
 def as_text(names: pl.Series) -> pl.Series:

@@ -8,6 +8,9 @@ from typing import Literal
 
 TimeUnit = Literal["nanoseconds", "microseconds", "milliseconds", "seconds", "hours", "days"]
 
+EPOCH_SECONDS = (1e8, 1e11)
+"""From 1973 to the year 5138. Numbers outside this hardly count seconds since 1970."""
+
 _PER_SECOND = {"nanoseconds": 10**9, "microseconds": 10**6, "milliseconds": 1000}
 _SECONDS = {"weeks": 604_800, "days": 86_400, "hours": 3600, "minutes": 60, "seconds": 1}
 _NUMBER = r"\d++(?:\.\d++)?"

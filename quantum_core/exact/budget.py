@@ -15,16 +15,14 @@ _SAMPLED_ROWS = 200
 class ExplosionError(TooLargeError):
     """Holds the hubs by number, so that a caller who knows their names can give those."""
 
-    def __init__(self, prediction: str, hubs: dict[int, int]) -> None:
-        super().__init__(prediction, hubs)
+    def __init__(self, prediction: str, hubs: dict[int, int], names: dict[int, str] | None = None):
+        super().__init__(prediction, hubs, names)
         self.prediction = prediction
         self.hubs = hubs
+        self.names = names or {}
 
     def __str__(self) -> str:
-        return self.describe({hub: hub for hub in self.hubs})
-
-    def describe(self, names: dict[int, object]) -> str:
-        hubs = ", ".join(f"{names[hub]} ({size:,} neighbours)" for hub, size in self.hubs.items())
+        hubs = ", ".join(f"{self.names.get(hub, hub)} ({size:,} neighbours)" for hub, size in self.hubs.items())
         return (
             f"{self.prediction} The largest hubs are {hubs}. Leave hubs out with maxDegree "
             "(--max-degree), keep only heavy pairs with minWeight (--min-weight), or name fewer "

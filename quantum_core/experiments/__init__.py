@@ -1,1 +1,1 @@
-"""The numerical section of the paper."""
+"""The paper's numerical section: clustering when weights are known only approximately."""

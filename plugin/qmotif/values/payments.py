@@ -12,8 +12,7 @@ from quantum_core.errors import InputError
 from quantum_core.graph import NEIGHBOURS
 from quantum_core.jit import Array
 
-_EPOCH_SECONDS = (1e8, 1e11)
-"""From 1973 to the year 5138. Numbers outside this hardly count seconds since 1970."""
+from qmotif.times import EPOCH_SECONDS
 
 
 def with_payments(
@@ -63,9 +62,9 @@ def _complain(network: Network, kind: str, cells: Cells, bad: Array, config: Con
 def _check_unit(network: Network, latest: float, config: Config) -> Network:
     """A duration or a date is compared with numbers only once their unit is clear."""
     spelled = any(isinstance(value, str) for value in (config.window, config.since, config.until))
-    if config.time_unit or not spelled or _EPOCH_SECONDS[0] <= latest <= _EPOCH_SECONDS[1]:
+    if config.time_unit or not spelled or EPOCH_SECONDS[0] <= latest <= EPOCH_SECONDS[1]:
         return network
     problem = f"The times in {config.time_property!r} reach {latest:g}, unlike seconds since 1970."
-    if latest > _EPOCH_SECONDS[1]:
+    if latest > EPOCH_SECONDS[1]:
         raise InputError(f"{problem} Set timeUnit (--time-unit), for example to milliseconds.")
     return network.warning(f"{problem} They were read as seconds; timeUnit changes that.")

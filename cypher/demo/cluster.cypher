@@ -1,0 +1,1 @@
+CALL qmotif.cluster.write($config)

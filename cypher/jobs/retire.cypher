@@ -1,0 +1,2 @@
+MATCH (sidecar:MotifSidecar {sidecar: $sidecar})
+DELETE sidecar

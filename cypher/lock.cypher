@@ -1,0 +1,2 @@
+MERGE (lock:MotifLock {name: $name})
+SET lock.takenAt = datetime()

@@ -1,0 +1,2 @@
+MATCH (m:MotifMigration)
+RETURN m.version AS version, m.checksum AS checksum

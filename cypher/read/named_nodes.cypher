@@ -1,0 +1,1 @@
+MATCH (n) WHERE toStringOrNull(n[$key]) = $name

@@ -1,0 +1,8 @@
+// One row for a whole page, since the driver pays per row.
+UNWIND $ids AS id
+MATCH (n) WHERE id(n) = id
+RETURN collect(id) AS ids,
+       collect(elementId(n)) AS elementIds,
+       collect(COUNT { (n)-->() }) AS degrees,
+       collect(CASE WHEN $key IS NOT NULL THEN coalesce(n[$key], []) END) AS keys,
+       collect(CASE WHEN $wanted <> [] THEN [l IN labels(n) WHERE l IN $wanted] END) AS labels

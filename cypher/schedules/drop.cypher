@@ -1,0 +1,3 @@
+MATCH (s:MotifSchedule {schedule: $name})
+DELETE s
+RETURN count(*) AS count

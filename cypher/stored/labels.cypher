@@ -1,0 +1,3 @@
+MATCH (n)
+UNWIND [label IN labels(n) WHERE label IN $labels] AS label
+RETURN label, collect(id(n)) AS ids

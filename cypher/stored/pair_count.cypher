@@ -1,0 +1,2 @@
+MATCH ()-[r:MOTIF]->()
+RETURN count(r) AS count

@@ -1,0 +1,2 @@
+MATCH (e:MotifEnrichment {name: $name})
+DELETE e

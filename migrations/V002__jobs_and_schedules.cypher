@@ -1,0 +1,3 @@
+CREATE CONSTRAINT motif_job IF NOT EXISTS FOR (j:MotifJob) REQUIRE j.jobId IS UNIQUE;
+CREATE CONSTRAINT motif_schedule IF NOT EXISTS FOR (s:MotifSchedule) REQUIRE s.schedule IS UNIQUE;
+CREATE CONSTRAINT motif_sidecar IF NOT EXISTS FOR (s:MotifSidecar) REQUIRE s.sidecar IS UNIQUE;

@@ -1,0 +1,163 @@
+package qmotif;
+
+import java.time.Duration;
+import java.time.ZonedDateTime;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import org.neo4j.graphdb.GraphDatabaseService;
+import org.neo4j.graphdb.Label;
+import org.neo4j.graphdb.Node;
+import org.neo4j.graphdb.Transaction;
+import org.neo4j.kernel.api.KernelTransaction;
+import org.neo4j.kernel.impl.coreapi.InternalTransaction;
+import org.neo4j.procedure.TerminationGuard;
+
+/**
+ * Queues jobs and waits for them. Each step has a transaction of its own, with the caller's rights:
+ * no sidecar would see a job in the caller's open one.
+ */
+record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard) {
+  static final Label JOB = Label.label("MotifJob");
+  static final int MAX_QUEUED = 10_000;
+  private static final Label SIDECAR = Label.label("MotifSidecar");
+  private static final List<String> STREAMED =
+      List.of("resultNodes", "resultSources", "resultTargets", "resultValues");
+  private static final Duration SILENCE = Duration.ofSeconds(6);
+  private static final Duration GRACE = Duration.ofSeconds(3);
+  private static final Duration POLL = Duration.ofMillis(25);
+
+  String submit(String task, Map<String, Object> properties) {
+    String id = UUID.randomUUID().toString();
+    return apart(
+        tx -> {
+          if (tx.findNodes(JOB, "status", "queued").stream().count() >= MAX_QUEUED) {
+            throw new QmotifException(
+                MAX_QUEUED + " jobs are queued already. Start a sidecar, or cancel some.");
+          }
+          Node job = tx.createNode(JOB);
+          properties.forEach(job::setProperty);
+          Map.of("jobId", id, "task", task, "status", "queued", "progress", 0.0)
+              .forEach(job::setProperty);
+          job.setProperty("createdAt", ZonedDateTime.now());
+          return id;
+        });
+  }
+
+  /** Queues a job, and returns its properties once it is done. Ending the query cancels it. */
+  Map<String, Object> run(String task, Map<String, Object> properties) {
+    refuseOpenWrites();
+    if (!sidecarAppears()) {
+      throw new QmotifException("No qmotif sidecar is running. Start one with `qmotif serve`.");
+    }
+    String id = submit(task, properties);
+    Map<String, Object> job;
+    try {
+      job = await(id);
+    } catch (QmotifException refusal) {
+      throw refusal;
+    } catch (RuntimeException termination) {
+      if (!serverIsStopping()) {
+        cancel(id);
+      }
+      throw termination;
+    }
+    if (!"done".equals(job.get("status"))) {
+      boolean failed = "failed".equals(job.get("status"));
+      throw new QmotifException(failed ? String.valueOf(job.get("error")) : "The job was cancelled.");
+    }
+    if (job.containsKey("resultNodes")) {
+      apart(tx -> STREAMED.stream().map(find(tx, id)::removeProperty).toList());
+    }
+    return job;
+  }
+
+  Map<String, Object> await(String id) {
+    refuseOpenWrites();
+    while (apart(tx -> isOpen(find(tx, id)))) {
+      if (!sidecarAppears() && apart(tx -> isOpen(find(tx, id)))) {
+        throw new QmotifException(
+            "No qmotif sidecar is running. Start one with `qmotif serve`; job %s waits for it."
+                .formatted(id));
+      }
+      pause();
+    }
+    return apart(tx -> find(tx, id).getAllProperties());
+  }
+
+  Map<String, Object> cancel(String id) {
+    return apart(
+        tx -> {
+          Node job = find(tx, id);
+          tx.acquireWriteLock(job);
+          if (isOpen(job)) {
+            job.setProperty("status", "cancelled");
+            job.setProperty("finishedAt", ZonedDateTime.now());
+          }
+          return job.getAllProperties();
+        });
+  }
+
+  <T> T apart(Function<Transaction, T> work) {
+    try (Transaction tx = db.beginTx()) {
+      T result = work.apply(tx);
+      tx.commit();
+      return result;
+    }
+  }
+
+  /** The sidecar would wait for the caller's locks, and the caller for the sidecar. */
+  private void refuseOpenWrites() {
+    KernelTransaction kernel = ((InternalTransaction) caller).kernelTransaction();
+    if (kernel.dataRead().transactionStateHasChanges()) {
+      throw new QmotifException(
+          "This transaction has uncommitted writes, which the job cannot see and which would block"
+              + " it. Commit first, or use qmotif.submit.");
+    }
+  }
+
+  private boolean sidecarAppears() {
+    long deadline = System.nanoTime() + GRACE.toNanos();
+    while (!apart(tx -> tx.findNodes(SIDECAR).stream().anyMatch(Jobs::isAlive))) {
+      if (System.nanoTime() - deadline > 0) {
+        return false;
+      }
+      pause();
+    }
+    return true;
+  }
+
+  private void pause() {
+    guard.check();
+    LockSupport.parkNanos(POLL.toNanos());
+  }
+
+  private static boolean isAlive(Node sidecar) {
+    return sidecar.getProperty("seenAt", null) instanceof ZonedDateTime seen
+        && seen.plus(SILENCE).isAfter(ZonedDateTime.now());
+  }
+
+  private static boolean isOpen(Node job) {
+    return List.of("queued", "running").contains(job.getProperty("status", "queued"));
+  }
+
+  private static Node find(Transaction tx, String id) {
+    Node job = id == null ? null : tx.findNode(JOB, "jobId", id);
+    if (job == null) {
+      throw new QmotifException("There is no job '" + id + "'. qmotif.jobs() lists them.");
+    }
+    return job;
+  }
+
+  /** A restart ends every query, and their jobs must outlive it. Only then is a hook refused. */
+  private static boolean serverIsStopping() {
+    try {
+      Runtime.getRuntime().removeShutdownHook(new Thread());
+      return false;
+    } catch (IllegalStateException stopping) {
+      return true;
+    }
+  }
+}

@@ -1,0 +1,155 @@
+package qmotif;
+
+import static org.neo4j.procedure.Mode.WRITE;
+
+import java.lang.reflect.Array;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.neo4j.graphdb.Node;
+import org.neo4j.graphdb.NotFoundException;
+import org.neo4j.graphdb.Relationship;
+import org.neo4j.procedure.Description;
+import org.neo4j.procedure.Name;
+import org.neo4j.procedure.Procedure;
+
+/** The procedures that compute something, and wait for it. */
+public class MotifProcedures extends Procedures {
+  @Procedure(name = "qmotif.cluster.write", mode = WRITE)
+  @Description("Clusters by a motif, and stores MOTIF relationships and each node's cluster.")
+  public Stream<Rows.Report> clusterWrite(
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    return report("cluster.write", config);
+  }
+
+  @Procedure(name = "qmotif.cluster.stats", mode = WRITE)
+  @Description("Clusters by a motif, and yields the report alone.")
+  public Stream<Rows.Report> clusterStats(
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    return report("cluster.stats", config);
+  }
+
+  @Procedure(name = "qmotif.weights.write", mode = WRITE)
+  @Description("Stores a MOTIF relationship for each pair with a weight.")
+  public Stream<Rows.Report> weightsWrite(
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    return report("weights.write", config);
+  }
+
+  @Procedure(name = "qmotif.cluster.stream", mode = WRITE)
+  @Description("Yields each node that is in a cluster.")
+  public Stream<Rows.Member> clusterStream(
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    Streamed rows = streamed("cluster.stream", config);
+    return rows.numbers()
+        .mapToObj(row -> new Rows.Member(rows.node("resultSources", row), rows.value(row).longValue()))
+        .filter(member -> member.node() != null);
+  }
+
+  @Procedure(name = "qmotif.weights.stream", mode = WRITE)
+  @Description("Yields each pair with a weight.")
+  public Stream<Rows.Pair> weightsStream(
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    Streamed rows = streamed("weights.stream", config);
+    return rows.numbers()
+        .mapToObj(row -> new Rows.Pair(rows.node("resultSources", row), rows.node("resultTargets", row), rows.value(row)))
+        .filter(pair -> pair.source() != null && pair.target() != null);
+  }
+
+  @Procedure(name = "qmotif.estimate", mode = WRITE)
+  @Description("Yields what each method would cost, without running it.")
+  public Stream<Rows.Cost> estimate(
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    Fields report = run("estimate", config, Map.of()).report();
+    return report.each("methods").map(method -> Rows.of(Rows.Cost.class, method, report));
+  }
+
+  @Procedure(name = "qmotif.explain", mode = WRITE)
+  @Description("Yields the instances behind the weight of two nodes, with their payments.")
+  public Stream<Rows.Instance> explain(
+      @Name("u") Object u,
+      @Name("v") Object v,
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    return run("explain", config, naming(Arrays.asList(u, v)))
+        .report()
+        .each("instances")
+        .map(one -> new Rows.Instance(nodes(one), relationships(one), one.get("weight")));
+  }
+
+  @Procedure(name = "qmotif.around", mode = WRITE)
+  @Description("Yields the local motif cluster around some nodes.")
+  public Stream<Rows.Local> around(
+      @Name("nodes") Object nodes,
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    List<?> seeds = nodes instanceof List<?> list ? list : Arrays.asList(nodes);
+    Fields found = run("around", config, naming(seeds)).report();
+    return Stream.of(
+        new Rows.Local(nodes(found), relationships(found), found.get("conductance"), found.get("warnings")));
+  }
+
+  private Stream<Rows.Report> report(String task, Map<String, Object> config) {
+    Fields job = run(task, config, Map.of());
+    return Stream.of(Rows.of(Rows.Report.class, job.report(), new Fields(Map.of("jobId", job.text("jobId")))));
+  }
+
+  private Streamed streamed(String task, Map<String, Object> config) {
+    Fields job = run(task, config, Map.of());
+    Stream<String> ids = Arrays.stream(job.<String[]>get("resultNodes"));
+    return new Streamed(job, ids.map(id -> orNull(tx::getNodeByElementId, id)).toList());
+  }
+
+  /** A node is named by its element id; any other value is a nodeKey. */
+  private static Map<String, Object> naming(List<?> nodes) {
+    if (nodes.stream().anyMatch(Objects::isNull)) {
+      throw new QmotifException("A node is null. Give nodes, or values of the nodeKey.");
+    }
+    Stream<String> names = nodes.stream().map(n -> n instanceof Node node ? node.getElementId() : n.toString());
+    return Map.of("nodes", names.toArray(String[]::new));
+  }
+
+  /** A payment is its relationship, or its node followed by two relationships. */
+  private static Stream<List<String>> payments(Fields found) {
+    return found.each("payments").map(payment -> payment.get("elementIds"));
+  }
+
+  private List<Node> nodes(Fields found) {
+    Stream<String> paid = payments(found).filter(ids -> ids.size() > 1).map(ids -> ids.get(0));
+    return existing(Stream.concat(found.<List<String>>get("elementIds").stream(), paid), tx::getNodeByElementId);
+  }
+
+  private List<Relationship> relationships(Fields found) {
+    Stream<String> all = payments(found).flatMap(ids -> ids.stream().skip(ids.size() > 1 ? 1 : 0));
+    return existing(all, tx::getRelationshipByElementId);
+  }
+
+  private static <T> List<T> existing(Stream<String> ids, Function<String, T> lookup) {
+    return ids.distinct().map(id -> orNull(lookup, id)).filter(Objects::nonNull).toList();
+  }
+
+  private static <T> T orNull(Function<String, T> lookup, String id) {
+    try {
+      return lookup.apply(id);
+    } catch (NotFoundException deleted) {
+      return null;
+    }
+  }
+
+  /** A result that the job holds as arrays. */
+  private record Streamed(Fields job, List<Node> nodes) {
+    IntStream numbers() {
+      return IntStream.range(0, Array.getLength(job.get("resultValues")));
+    }
+
+    Node node(String column, int row) {
+      return nodes.get((int) Array.getLong(job.get(column), row));
+    }
+
+    Number value(int row) {
+      return (Number) Array.get(job.get("resultValues"), row);
+    }
+  }
+}

@@ -1,0 +1,117 @@
+package qmotif;
+
+import java.lang.reflect.RecordComponent;
+import java.time.ZonedDateTime;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.neo4j.graphdb.Node;
+import org.neo4j.graphdb.Relationship;
+
+/** The columns that the procedures yield. */
+public final class Rows {
+  private Rows() {}
+
+  /** Fills a row by name, from the first of some maps that has each column. */
+  static <R extends Record> R of(Class<R> type, Fields... sources) {
+    Map<String, Object> values = new HashMap<>();
+    for (Fields source : sources) {
+      source.map().forEach(values::putIfAbsent);
+    }
+    Object[] columns =
+        Arrays.stream(type.getRecordComponents())
+            .map(RecordComponent::getName)
+            .map(values::get)
+            .toArray();
+    try {
+      return type.cast(type.getConstructors()[0].newInstance(columns));
+    } catch (ReflectiveOperationException error) {
+      throw new IllegalStateException(error);
+    }
+  }
+
+  public record Report(
+      String jobId,
+      String motif,
+      String match,
+      String method,
+      String backend,
+      Long nodeCount,
+      Long relationshipCount,
+      Long pairCount,
+      Number totalWeight,
+      Long communityCount,
+      Double conductance,
+      Double ratioCut,
+      List<Map<String, Object>> clusters,
+      List<Long> newClusters,
+      List<Long> goneClusters,
+      List<Long> changedClusters,
+      Number oracleQueries,
+      Number classicalQueries,
+      Long circuitCount,
+      Long maxQubits,
+      String name,
+      String writeProperty,
+      Long relationshipsCreated,
+      Long relationshipsUpdated,
+      Long relationshipsDeleted,
+      Long nodePropertiesWritten,
+      Long readMillis,
+      Long computeMillis,
+      Long writeMillis,
+      List<String> warnings,
+      Map<String, Object> configuration) {}
+
+  public record Cost(
+      String method,
+      Double queries,
+      Double seconds,
+      Long logicalQubits,
+      Long logicalQubitsQrom,
+      Double toffolisQram,
+      Double toffolisQrom,
+      Double toffolisQramWithLoading,
+      Double toffolisQromWithLoading,
+      Double breakEvenDegree,
+      Double breakEvenDegreeInTime,
+      Map<String, Object> simulationSeconds,
+      String fewestQueries,
+      String cheapest,
+      Map<String, Object> powerLaw,
+      List<String> warnings) {}
+
+  public record Member(Node node, Long communityId) {}
+
+  public record Pair(Node source, Node target, Number weight) {}
+
+  public record Instance(List<Node> nodes, List<Relationship> relationships, Double weight) {}
+
+  public record Local(
+      List<Node> nodes, List<Relationship> relationships, Double conductance, List<String> warnings) {}
+
+  public record Submitted(String jobId) {}
+
+  public record Job(
+      String jobId,
+      String task,
+      String status,
+      Number progress,
+      String stage,
+      String error,
+      String schedule,
+      ZonedDateTime createdAt,
+      ZonedDateTime finishedAt,
+      Map<String, Object> report) {}
+
+  public record Schedule(
+      String name,
+      String cron,
+      String timeZone,
+      String task,
+      Map<String, Object> configuration,
+      ZonedDateTime lastRun,
+      ZonedDateTime nextRun,
+      String lastJobId) {}
+}

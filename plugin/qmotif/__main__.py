@@ -1,0 +1,6 @@
+"""`python -m qmotif`."""
+
+from qmotif.cli.app import main
+
+if __name__ == "__main__":
+    main()

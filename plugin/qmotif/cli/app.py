@@ -1,0 +1,60 @@
+"""The `qmotif` command: its subcommands, and how it ends."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from qmotif import __version__
+from qmotif.cli import analysis, database, local, schedules
+from qmotif.cli.console import say
+from quantum_core.errors import InputError, QmotifError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+for commands in (analysis.app, database.app, local.app):
+    app.add_typer(commands)
+app.add_typer(local.neo4j_app, name="neo4j")
+app.add_typer(schedules.app, name="schedule")
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks. Goes anywhere.")] = False,
+) -> None:
+    """Cluster a graph by motifs, exactly or with quantum counting circuits.
+
+    Neo4j credentials come from NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE.
+    """
+    if version:
+        print(f"qmotif {__version__}")
+        raise typer.Exit
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 when done, 2 on bad input or usage, and 1 on any other failure."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        app([argument for argument in arguments if argument != "--debug"], prog_name="qmotif")
+    except BrokenPipeError:  # As with `| head`. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if "--debug" in arguments:
+            raise
+        say(f"Error: {_describe(error)}", "red")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "Out of memory. Leave hubs out with --max-degree, or keep fewer pairs with --min-weight."
+    if isinstance(error, QmotifError | OSError):
+        return str(error)
+    return f"Unexpected {type(error).__name__}: {error}. --debug shows where."

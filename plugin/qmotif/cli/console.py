@@ -1,0 +1,64 @@
+"""What a person sees on standard error: messages, tables and progress bars."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cache
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from quantum_core import runner
+
+console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+
+
+def say(text: str, style: str | None = None) -> None:
+    console.print(_printable(text), style=style, soft_wrap=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", "yellow")
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], out: Console = console) -> None:
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    for name in header:
+        table.add_column(name, overflow="fold")
+    for row in rows:
+        table.add_row(*(_printable(number(cell)) for cell in row))
+    out.print(table)
+
+
+def number(value: object) -> str:
+    if isinstance(value, float) and 1000 <= abs(value) < 1e7:
+        value = round(value)
+    if isinstance(value, int | float):
+        return f"{value:,}" if isinstance(value, int) and abs(value) < 1e12 else f"{value:.4g}"
+    return "-" if value is None else str(value)
+
+
+@contextmanager
+def progress_bars() -> Iterator[runner.Progress]:
+    """Bars on a terminal, and a word when kernels are compiled."""
+    from quantum_core.jit import on_compile
+
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    bars = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = cache(lambda stage: bars.add_task(stage, total=1))
+    with ExitStack() as stack:
+        if console.is_terminal:
+            stack.enter_context(bars)
+        stack.enter_context(on_compile(say_compiling))
+        yield lambda stage, done: bars.update(task(stage), completed=done)
+
+
+@cache
+def say_compiling() -> None:
+    say("Compiling kernels. This happens once, and can take half a minute.", "dim")
+
+
+def _printable(text: str) -> str:
+    """Ids come from files, and must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)

@@ -1,0 +1,92 @@
+"""The commands that look after the database at `NEO4J_URI`."""
+
+from typing import Annotated, Any
+
+import typer
+
+import qmotif
+from qmotif.cli.console import progress_bars, say, warn
+from qmotif.cli.options import with_options
+from qmotif.cli.summaries import say_columns
+
+app = typer.Typer()
+
+
+@app.command()
+@with_options("Files", "skip_invalid", "date_order", "decimal")
+def load(
+    file: Annotated[str, typer.Argument(help="A file, or - for standard input.")],
+    label: Annotated[str, typer.Option(help="The label of the nodes.")] = "Account",
+    kind: Annotated[
+        str | None, typer.Option("--type", help="The type of the relationships. Default: TRANSFER.")
+    ] = None,
+    append: Annotated[bool, typer.Option("--append", help="Add rows that are there already.")] = False,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Put a file into Neo4j as (:Account {id})-[:TRANSFER]->(:Account)."""
+    with progress_bars() as progress:
+        loaded = qmotif.load(file, label=label, type=kind, append=append, progress=progress, **options)
+    say_columns(loaded.columns)
+    present = f"; {loaded.relationships_present:,} were there already" * bool(loaded.relationships_present)
+    say(f"Created {loaded.nodes_created:,} nodes and {loaded.relationships_created:,} relationships{present}.")
+    warn(loaded.warnings)
+
+
+@app.command()
+def clean(
+    name: Annotated[str, typer.Option(help="The enrichment; by default it has its motif's name.")],
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Also its MOTIF relationships that you annotated.")
+    ] = False,
+) -> None:
+    """Remove what an enrichment wrote, and nothing else."""
+    with progress_bars() as progress:
+        written = qmotif.clean(name, overwrite=overwrite, progress=progress)
+    say(
+        f"Removed {written.counts['relationships_deleted']:,} MOTIF relationships, and the "
+        f"clusters of {written.counts['node_properties_written']:,} nodes."
+    )
+    warn(written.warnings)
+
+
+@app.command()
+def migrate() -> None:
+    """Bring the database to this version's stored format."""
+    from qmotif.database import migrations
+    from qmotif.database.connection import Database
+
+    with Database.connect() as database:
+        applied = migrations.migrate(database)
+    for migration in applied:
+        say(f"Applied migration {migration.version}: {migration.description}")
+    say("The database is up to date.")
+
+
+@app.command()
+def serve(
+    time_limit: Annotated[float, typer.Option(min=0.1, help="Seconds for one job.")] = 3600,
+    memory_limit: Annotated[
+        int | None, typer.Option(min=1, help="MB for one job. Default: three quarters of all.")
+    ] = None,
+    attempts: Annotated[int, typer.Option(min=1, help="Tries after crashes and outages.")] = 3,
+    lease: Annotated[
+        float, typer.Option(min=3, help="Seconds until a dead sidecar's job is taken over.")
+    ] = 20,
+    keep_days: Annotated[float, typer.Option(min=0, max=36500, help="How long ended jobs stay.")] = 7,
+    metrics_port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, help="For /health and /metrics on loopback. Default: 9464."),
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+) -> None:
+    """Run the sidecar, which carries out the jobs and schedules stored in Neo4j."""
+    from contextlib import closing
+
+    from qmotif.database.connection import Database
+    from qmotif.sidecar.monitor import Monitor
+    from qmotif.sidecar.service import Limits, Sidecar
+
+    limits = Limits(time_limit, memory_limit, attempts, lease, keep_days)
+    with Database() as database, closing(Monitor(metrics_port)) as monitor:
+        Sidecar(database, monitor, limits, scheduler).run()

@@ -1,0 +1,77 @@
+"""Flags made from the fields of the config, so that the two cannot drift apart."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+import typer
+
+from qmotif.config import Config
+
+Command = Callable[..., None]
+
+SourceArgument = Annotated[
+    str, typer.Argument(metavar="SOURCE", help="A file, - for standard input, or a bolt:// address.")
+]
+OutputOption = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
+]
+ReportOption = Annotated[Path | None, typer.Option(help="Write the report here, as JSON.")]
+
+GRAPH = ("Motif", "Payments", "Reading", "Files", "Limits", "Method")
+"""The groups of every command that reads a graph."""
+_REPEATED = ("motif", "node_labels", "relationship_types")
+_ONLY_FOR = {"limit": "explain", "max_nodes": "around", "rewirings": "profile", "previous": "cluster"}
+
+
+def with_options(*groups: str) -> Callable[[Command], Command]:
+    """Give a command a flag for each option in these groups, or named here, as its `options`."""
+
+    def decorate(command: Command) -> Command:
+        fields = {
+            name: field
+            for name, field in Config.model_fields.items()
+            if (field.title in groups or name in groups) and _ONLY_FOR.get(name, command.__name__) == command.__name__
+        }
+
+        @wraps(command)
+        def wrapper(**arguments: Any) -> None:
+            given = {name: arguments.pop(name) for name in fields}
+            command(**arguments, options={k: v for k, v in given.items() if v not in (None, [])})
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+        parameters = [*own, *map(_flag, fields)]
+        wrapper.__dict__["__signature__"] = inspect.Signature(parameters)
+        wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return wrapper
+
+    return decorate
+
+
+def choices(annotation: object) -> Iterator[str]:
+    for argument in get_args(annotation):
+        yield from [argument] if get_origin(annotation) is Literal else choices(argument)
+
+
+def default_of(name: str) -> str:
+    default = Config.model_fields[name].default
+    return ", ".join(default) if isinstance(default, tuple) else str(default or "").lower()
+
+
+def _flag(name: str) -> inspect.Parameter:
+    """Values stay text here. The config validates them, in the same words for every front end."""
+    field, flag = Config.model_fields[name], "--" + name.replace("_", "-")
+    kind: object = list[str] | None if name in _REPEATED else str | None
+    flags, text = [flag, "-k"] if name == "k" else [flag], str(field.description)
+    if field.annotation in (bool, bool | None):
+        kind = bool | None
+        flags = [flag if field.default is False else f"{flag}/--no-{flag[2:]}"]
+    else:
+        values = list(choices(field.annotation))
+        text += f" One of: {', '.join(values)}." if values else ""
+        text += f" Default: {default_of(name)}." if default_of(name) else ""
+    option = typer.Option(*flags, help=text, rich_help_panel=field.title, show_default=False, metavar="")
+    annotation = Annotated[kind, option]  # type: ignore[valid-type]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

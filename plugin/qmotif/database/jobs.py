@@ -1,0 +1,131 @@
+"""Jobs: `(:MotifJob)` nodes that hold a task, its options and their state."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from qmotif.config import Config, job_keys
+from qmotif.database.connection import Database, Row, Transaction, query
+from quantum_core.errors import InputError, QmotifError, suggest
+
+TASKS = (
+    "cluster.write",
+    "cluster.stream",
+    "cluster.stats",
+    "weights.write",
+    "weights.stream",
+    "estimate",
+    "explain",
+    "around",
+    "schedule.create",
+)
+_STATE = frozenset(
+    "jobId task status progress stage error attempts sidecar lease leaseUntil enrichment createdAt "
+    "updatedAt startedAt finishedAt nodes schedule cron timeZone scheduledTask report "
+    "resultNodes resultSources resultTargets resultValues".split()
+)
+"""The properties of a job that are no options."""
+
+
+class LeaseLostError(QmotifError):
+    """The job was cancelled, or another sidecar has taken it over."""
+
+
+@dataclass(frozen=True)
+class Job:
+    properties: Row
+
+    @property
+    def id(self) -> object:
+        return self.properties.get("jobId")
+
+    @property
+    def task(self) -> str:
+        return str(self.properties.get("task"))
+
+    @property
+    def options(self) -> Row:
+        return {key: value for key, value in self.properties.items() if key not in _STATE}
+
+    @property
+    def foreign_keys(self) -> list[str]:
+        return sorted(self.options.keys() - job_keys())
+
+    def config(self) -> Config:
+        if self.task not in TASKS:
+            raise InputError(f"Unknown task {self.task[:100]!r}. {suggest(self.task, TASKS)}")
+        return job_config(self.task, self.options)
+
+
+def job_config(task: str, options: Mapping[str, Any]) -> Config:
+    """The task, not the option `write`, decides whether a job stores its result."""
+    for key in sorted(options.keys() - job_keys()):
+        raise InputError(f"Unknown option {key[:100]!r} for a job. {suggest(key, job_keys())}")
+    writes = task.endswith(".write")
+    if task != "schedule.create" and options.get("write", writes) is not writes:
+        raise InputError(f"The option write contradicts the task {task}. Leave it out.")
+    plain = {k: v.iso_format() if hasattr(v, "iso_format") else v for k, v in options.items()}
+    return Config.of(plain | {"write": writes})
+
+
+class Queue:
+    """One sidecar's view of the jobs. Leases run on the database's clock."""
+
+    def __init__(self, database: Database, sidecar: str, lease: float) -> None:
+        self._database, self._sidecar, self._lease = database, sidecar, lease
+
+    def announce(self) -> int:
+        """Tell waiting procedures that a sidecar is alive. Returns the number of queued jobs."""
+        return int(self._database.write(query("jobs/announce"), sidecar=self._sidecar)[0]["queued"])
+
+    def retire(self) -> None:
+        self._database.write(query("jobs/retire"), sidecar=self._sidecar)
+
+    def waiting(self, task: str | None = None) -> list[Job]:
+        """Jobs that are queued or whose lease ran out, oldest first."""
+        rows = self._database.read(query("jobs/waiting"), task=task)
+        if any({"jobId", "status", "createdAt"} - row["job"].keys() for row in rows):
+            locked(self._database, "jobs/adopt")
+            rows = self._database.read(query("jobs/waiting"), task=task)
+        return [Job(row["job"]) for row in rows]
+
+    def claim(self, job: Job, enrichment: str | None) -> Job | None:
+        """None if another sidecar was first, or a running job writes the same enrichment."""
+        rows = locked(
+            self._database,
+            "jobs/claim",
+            jobId=job.id,
+            enrichment=enrichment,
+            sidecar=self._sidecar,
+            lease=self._lease,
+        )
+        return Job(rows[0]["job"]) if rows else None
+
+    def renew(self, job: Job, stage: str, progress: float) -> bool:
+        return self._update("jobs/renew", job, lease=self._lease, stage=stage, progress=progress)
+
+    def release(self, job: Job, **outcome: object) -> bool:
+        """End the lease with a new status. Keys that are no options go, as one may be a secret."""
+        return self._update("jobs/release", job, outcome=dict.fromkeys(job.foreign_keys) | outcome)
+
+    def prune(self, age: float, most: int) -> int:
+        return int(locked(self._database, "jobs/prune", age=age, most=most)[0]["count"])
+
+    def _update(self, name: str, job: Job, **values: object) -> bool:
+        token = job.properties["lease"]
+        return bool(self._database.write(query(name), jobId=job.id, token=token, **values)[0]["held"])
+
+
+def check_lease(job: Job, tx: Transaction) -> None:
+    if not tx.rows(query("jobs/held"), jobId=job.id, token=job.properties["lease"])[0]["held"]:
+        raise LeaseLostError("The job's lease ran out.")
+
+
+def locked(database: Database, text: str, /, **parameters: object) -> list[Row]:
+    """Run a query while no other sidecar runs one this way."""
+
+    def work(tx: Transaction) -> list[Row]:
+        tx.rows(query("lock"), name="jobs")
+        return tx.rows(query(text), **parameters)
+
+    return database.transact(work)

@@ -1,0 +1,87 @@
+"""What a run reports. JSON and Cypher spell the fields in camel case."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+from pydantic.alias_generators import to_camel
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(alias_generator=to_camel, validate_by_name=True, serialize_by_alias=True)
+
+
+class ClusterSummary(Record):
+    community_id: int
+    size: int
+    instances: int | None
+    """Those with all their anchors in the cluster. None if counting them would take too long."""
+    conductance: float
+    cut: float
+    volume: float
+    """Cut and volume are those of the motif graph."""
+    motif_cut: float | None
+    motif_volume: float | None
+    """These two count instances and their anchors, as the paper's Section 3.2 does."""
+    top_members: list[str]
+
+
+class Sparsification(Record):
+    setting: str
+    edges_kept: int
+    spectral_error: float | None = None
+
+
+class Report(Record):
+    motif: str
+    match: str
+    method: str
+    backend: str | None = None
+    node_count: int
+    relationship_count: int
+    self_loops_dropped: int
+    parallel_relationships_merged: int
+    relationships_left_out: dict[str, int]
+    columns: dict[str, str]
+    pair_count: int
+    total_weight: int | float
+    motif_node_count: int
+
+    objective: str | None = None
+    k: int | None = None
+    community_count: int | None = None
+    conductance: float | None = None
+    ratio_cut: float | None = None
+    motif_cut: float | None = None
+    motif_volume: float | None = None
+    motif_conductance: float | None = None
+    motif_ratio_cut: float | None = None
+    eigenvalues: list[float] = []
+    clusters: list[ClusterSummary] = []
+    """Small tight clusters first."""
+    new_clusters: list[int] = []
+    gone_clusters: list[int] = []
+    changed_clusters: list[int] = []
+
+    oracle_queries: int = 0
+    list_queries: int = 0
+    classical_queries: int
+    circuit_count: int = 0
+    max_qubits: int = 0
+    emulated: bool = False
+    guarantee_holds: bool = True
+    sparsifier: Sparsification | None = None
+
+    name: str | None = None
+    write_property: str | None = None
+    relationships_created: int = 0
+    relationships_updated: int = 0
+    relationships_deleted: int = 0
+    node_properties_written: int = 0
+    labels_written: int = 0
+    nodes_skipped: int = 0
+
+    read_millis: int = 0
+    compute_millis: int = 0
+    write_millis: int = 0
+    warnings: list[str]
+    configuration: dict[str, Any]

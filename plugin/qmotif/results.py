@@ -1,0 +1,75 @@
+"""What `weights` and `cluster` return."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from qmotif.network import Network
+from qmotif.report import Report
+from quantum_core.jit import Array
+from quantum_core.motif_graph import MotifGraph
+
+
+@dataclass(frozen=True, eq=False)
+class WeightsResult:
+    report: Report = field(repr=False)
+    network: Network = field(repr=False)
+    motif_graph: MotifGraph = field(repr=False)
+
+    @property
+    def nodes(self) -> list[Any]:
+        """The node behind each row of `matrix`."""
+        return self.network.names.to_list()
+
+    def matrix(self) -> Any:
+        """The weights as a symmetric SciPy CSR array."""
+        return self.motif_graph.matrix()
+
+    def to_frame(self) -> pl.DataFrame:
+        """A row a pair: source, target, weight."""
+        names, graph = self.network.names, self.motif_graph
+        ends = {"source": names.gather(graph.sources), "target": names.gather(graph.targets)}
+        return pl.DataFrame({**ends, "weight": graph.plain_weights})
+
+    def to_dict(self) -> dict[Any, Any]:
+        return {(source, target): weight for source, target, weight in self.to_frame().rows()}
+
+    def __repr__(self) -> str:
+        return f"<weights of {self.report.motif}: {self.report.pair_count:,} pairs>"
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterResult:
+    weights: WeightsResult
+    labels: Array
+    """The cluster of each of `nodes`, or -1."""
+    sweep_profile: Array = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def report(self) -> Report:
+        return self.weights.report
+
+    @property
+    def nodes(self) -> list[Any]:
+        return self.weights.nodes
+
+    def to_frame(self) -> pl.DataFrame:
+        """A row a node: node, cluster. The cluster is null for a node in none."""
+        clusters = pl.Series(self.labels).replace(-1, None)
+        return pl.DataFrame({"node": self.weights.network.names, "cluster": clusters})
+
+    def to_dict(self) -> dict[Any, int | None]:
+        return dict(self.to_frame().rows())
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the clustered motif graph, as PNG or SVG."""
+        from qmotif.plots.clusters import plot_clusters
+
+        plot_clusters(self, Path(path))
+
+    def __repr__(self) -> str:
+        return f"<clusters by {self.report.motif}: {self.report.community_count:,}>"
