@@ -15,6 +15,8 @@ from numba.extending import is_jitted
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Int = Any
+"""A Python or a NumPy integer. Kernels cast to one width, so that they are compiled once."""
 F = TypeVar("F", bound=Callable[..., Any])
 
 

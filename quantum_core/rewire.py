@@ -12,7 +12,7 @@ _SWEEPS = 5
 
 
 def rewired(graph: Graph, random: np.random.Generator) -> Graph:
-    """Swap the ends of edges, keeping every node's incoming, outgoing and mutual edges (Milo et al.).
+    """Swap the ends of edges, keeping each node's number of in, out and mutual ones (Milo et al.).
 
     Parallel relationships move together and keep their amounts, times and types.
     """

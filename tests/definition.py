@@ -91,7 +91,9 @@ def random_motif(seed, largest=5, typed=False):
     while True:
         pairs = list((permutations if directed else combinations)(range(size), 2))
         chosen = random.permutation(len(pairs))[: random.integers(size - 1, size + 2)]
-        parts = [f"(n{i}{random.choice(['', '', ':X', ':Y']) if typed else ''})" for i in range(size)]
+        parts = [
+            f"(n{i}{random.choice(['', '', ':X', ':Y']) if typed else ''})" for i in range(size)
+        ]
         for a, b in (pairs[i] for i in chosen):
             kind = random.choice(["", "", "[:P]", "[:Q]", "[:P|Q]"]) if typed else ""
             parts.append(f"(n{a})-{kind}-{'>' * directed}(n{b})")

@@ -7,9 +7,6 @@ from quantum_core.errors import InputError, QmotifError, TooLargeError
 
 if TYPE_CHECKING:
     from qmotif.api import (
-        ClusterResult,
-        Config,
-        WeightsResult,
         around,
         circuit,
         clean,
@@ -20,6 +17,8 @@ if TYPE_CHECKING:
         profile,
         weights,
     )
+    from qmotif.config import Config
+    from qmotif.results import ClusterResult, WeightsResult
 
 __version__ = "0.1.0"
 __all__ = [

@@ -91,7 +91,7 @@ class Config(BaseModel):
         "Method", 0.1, "Counted weights are within 1 ± epsilon.", ge=0.001, lt=1
     )
     delta: float = _option(
-        "Method", 0.05, "The chance that any weight breaks its promise.", ge=1e-30, lt=1
+        "Method", 0.05, "The chance that any weight breaks its promise.", ge=1e-15, lt=1
     )
     estimator: Literal["likelihood", "phase-estimation"] = _option(
         "Method", "likelihood", "The counter: Grover iterations alone, or the textbook's."

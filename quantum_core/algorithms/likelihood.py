@@ -8,11 +8,12 @@ import numpy as np
 
 from quantum_core.algorithms.counts import Counts
 from quantum_core.backends.base import Device
-from quantum_core.jit import Array, inner, kernel, routine
+from quantum_core.jit import Array, kernel, routine
 
 _MAX_ROUNDS = 400
 _MAX_CELLS_AT_ONCE = 2**22
 _MENU_RATIO = 1.05
+_NEAR = 0.75
 _GROWTH = 30
 """How many places up the menu of depths one round may go."""
 
@@ -26,8 +27,9 @@ class _Grid(NamedTuple):
     prior: Array
     iterations: Array
     chances: Array
-    least_chances: Array
-    most_chances: Array
+    """Of a miss and of a hit."""
+    slopes: Array
+    """How much the logarithm of each chance changes from the middle of a cell to its edge."""
     sines: Array
     cosines: Array
 
@@ -36,6 +38,7 @@ class _Beliefs(NamedTuple):
     """A row per problem. Cells outside `first` to `last` are ruled out."""
 
     ratios: Array
+    slopes: Array
     first: Array
     last: Array
     depths: Array
@@ -54,7 +57,9 @@ def count_by_likelihood(device: Device, epsilon: float, delta: float, multiple: 
     for bits in np.unique(device.bits).tolist():
         grid = _grid(bits, multiple, epsilon)
         alike = np.flatnonzero(device.bits == bits)
-        for problems in np.array_split(alike, 1 + len(alike) * len(grid.prior) // _MAX_CELLS_AT_ONCE):
+        for problems in np.array_split(
+            alike, 1 + len(alike) * len(grid.prior) // _MAX_CELLS_AT_ONCE
+        ):
             _settle(device, problems, grid, epsilon, delta, counts)
     return counts
 
@@ -64,7 +69,14 @@ def _settle(
 ) -> None:
     size, cells = len(problems), len(grid.prior)
     first, depths = np.zeros((2, size), np.int64)
-    beliefs = _Beliefs(np.ones((size, cells)), first, first + cells - 1, depths, np.full(size, -1.0))
+    beliefs = _Beliefs(
+        np.ones((size, cells)),
+        np.zeros((size, cells)),
+        first,
+        first + cells - 1,
+        depths,
+        np.full(size, -1.0),
+    )
     # A smaller delta needs more evidence at each depth, and fewer rounds mean fewer circuits.
     shots = 1 + int(-math.log(delta) / 4)
     active = np.arange(size)
@@ -90,10 +102,15 @@ def _grid(bits: int, multiple: int, epsilon: float) -> _Grid:
     while starts[-1] * multiple <= size:
         starts.append(starts[-1] + max(1, int(starts[-1] * epsilon / 6)))
     bounds = np.array(starts, np.float64)
-    lowest, highest = bounds[:-1] * multiple, np.minimum(bounds[1:] - 1, size // multiple) * multiple
+    lowest, highest = (
+        bounds[:-1] * multiple,
+        np.minimum(bounds[1:] - 1, size // multiple) * multiple,
+    )
     middles = np.floor((lowest + highest) / (2 * multiple)) * multiple
     # Most pairs have few instances. The prior affects the cost, never the guarantee.
-    prior = np.diff(bounds) * np.where(bounds[:-1] <= 10, 1, 0.5 * (10 / bounds[:-1].clip(1)) ** 1.4)
+    prior = np.diff(bounds) * np.where(
+        bounds[:-1] <= 10, 1, 0.5 * (10 / bounds[:-1].clip(1)) ** 1.4
+    )
     deepest = (math.sqrt(size) + 2) / math.sqrt(epsilon) + 4 / epsilon
     menu = _MENU_RATIO ** np.arange(math.log(deepest + 1, _MENU_RATIO) + 1)
     iterations = np.unique(menu.astype(np.int64) - 1)
@@ -101,21 +118,27 @@ def _grid(bits: int, multiple: int, epsilon: float) -> _Grid:
         np.outer(2 * iterations + 1, np.arcsin(np.sqrt(count / size)))
         for count in (lowest, middles, highest)
     )
-    at_ends = np.sin(low) ** 2, np.sin(high) ** 2
-    has_zero = np.floor(low / np.pi) < np.floor(high / np.pi)
-    has_peak = np.floor(low / np.pi + 0.5) < np.floor(high / np.pi + 0.5)
+    reach = np.maximum(high - middle, middle - low)
+    chances, slopes = [], []
+    for turn in (np.pi / 2, 0):
+        # Between zeros log sin² is concave, so its tangent bounds it. Near one, its top does.
+        gap = np.abs((middle + turn + np.pi / 2) % np.pi - np.pi / 2)
+        smooth = gap > 1.5 * reach
+        chances.append(np.sin(np.where(smooth, gap, np.minimum(gap + reach, np.pi / 2))) ** 2)
+        slopes.append(smooth * 2 * reach / np.tan(np.where(smooth, middle + turn, 1)))
+    # A depth that smears a cell over a wide angle says little about it.
+    sharpness = np.maximum(1 - 1.5 * reach, 0)
     return _Grid(
         lowest,
         highest,
         middles,
         prior / prior.sum(),
         iterations,
-        np.sin(middle) ** 2,
-        np.where(has_zero, 0, np.minimum(*at_ends)),
-        np.where(has_peak, 1, np.maximum(*at_ends)),
+        np.stack(chances, axis=1),
+        np.stack(slopes, axis=1),
         # By cell, so that one cell's values at all depths lie side by side.
-        np.ascontiguousarray(np.abs(np.sin(middle)).T, np.float32),
-        np.ascontiguousarray(np.abs(np.cos(middle)).T, np.float32),
+        np.ascontiguousarray((sharpness * np.abs(np.sin(middle))).T, np.float32),
+        np.ascontiguousarray((sharpness * np.abs(np.cos(middle))).T, np.float32),
     )
 
 
@@ -143,30 +166,36 @@ def _learn(
         elif least <= most:
             beliefs.estimates[row] = min(max(grid.middles[leader], least), most)
         else:
-            _choose_depth(grid, beliefs, row, leader, gains)
+            _choose_depth(grid, beliefs, row, leader, epsilon, delta, gains)
     return contradictions
 
 
 @routine
 def _update(grid: _Grid, beliefs: _Beliefs, row: int, hits: int, shots: int, delta: float) -> int:
     """Returns the likeliest cell, or -1 if the outcome is impossible for every count left."""
-    ratios, depth = beliefs.ratios[row], beliefs.depths[row]
+    ratios, slopes, depth = beliefs.ratios[row], beliefs.slopes[row], beliefs.depths[row]
     first, last = beliefs.first[row], beliefs.last[row]
+    chances, changes = grid.chances[depth], grid.slopes[depth]
     mass = predicted = 0.0
     for cell in range(first, last + 1):
-        likelihood = _likelihood(grid.chances[depth, cell], hits, shots)
+        miss, hit = chances[0, cell], chances[1, cell]
+        likelihood = total = 1.0
+        for shot in range(shots):
+            likelihood *= hit if shot < hits else miss
+            total *= hit + miss  # Above 1 where a top stands in for a chance.
         mass += grid.prior[cell] * ratios[cell]
-        predicted += grid.prior[cell] * ratios[cell] * likelihood
-        if grid.lowest[cell] < grid.highest[cell]:  # A cell is judged by its best count.
-            nearest = max(hits / shots, grid.least_chances[depth, cell])
-            likelihood = _likelihood(min(nearest, grid.most_chances[depth, cell]), hits, shots)
         ratios[cell] *= likelihood
+        predicted += grid.prior[cell] * ratios[cell] / total
+        slopes[cell] += hits * changes[1, cell] + (shots - hits) * changes[0, cell]
     if predicted <= 1e-20 * mass:
         return -1
     leader, scale = -1, mass / predicted
     for cell in range(first, last + 1):
         ratios[cell] *= scale
-        if ratios[cell] <= delta:
+        # A cell falls only with the best of its counts.
+        if ratios[cell] <= delta and (
+            ratios[cell] == 0 or ratios[cell] * math.exp(abs(slopes[cell])) <= delta
+        ):
             ratios[cell] = 0
             continue
         if leader < 0:
@@ -183,16 +212,21 @@ def _choose_depth(
     beliefs: _Beliefs,
     row: int,
     leader: int,
+    epsilon: float,
+    delta: float,
     gains: Array,
 ) -> None:
     """Pick the depth that best tells the leader from its rivals, per query (Chernoff, 1959)."""
     first, last = beliefs.first[row], beliefs.last[row]
     choices = min(len(gains), beliefs.depths[row] + _GROWTH)
+    centre = grid.middles[leader]
     gains[:] = 0
     for cell in range(first, last + 1):
-        weight = np.float32(grid.prior[cell] * beliefs.ratios[row, cell])
-        if weight == 0:
+        # A count within the tolerance of the leader is no rival.
+        apart = max(grid.highest[cell] - centre, centre - grid.lowest[cell])
+        if beliefs.ratios[row, cell] == 0 or apart < _NEAR * epsilon * centre:
             continue
+        weight = np.float32(grid.prior[cell] * max(beliefs.ratios[row, cell] / delta, 1))
         for depth in range(choices):
             sine = (
                 grid.sines[cell, depth] * grid.cosines[leader, depth]
@@ -206,11 +240,3 @@ def _choose_depth(
         if gains[depth] * (grid.iterations[best] + 1) > gains[best] * (grid.iterations[depth] + 1):
             best = depth
     beliefs.depths[row] = best
-
-
-@inner
-def _likelihood(chance: float, hits: int, shots: int) -> float:
-    value = 1.0
-    for shot in range(shots):
-        value *= chance if shot < hits else 1 - chance
-    return value

@@ -101,4 +101,4 @@ def _candidates(graph: Graph, part: Motif, starts: Array) -> Array:
     first, second = np.repeat(starts, np.diff(reached.indptr)), reached.indices
     # A symmetry that swaps the anchors makes one direction enough. Otherwise both count.
     swaps = len(part.symmetries) > len(part.fixing(part.anchors))
-    return np.stack([first, second], axis=1)[first < second if swaps else first != second]
+    return np.compress(first < second if swaps else first != second, [first, second], axis=1).T

@@ -28,7 +28,9 @@ def motif_grover(graph: Graph, motif: Motif, setup: Setup) -> Outcome:
     found = np.concatenate([np.empty((0, motif.size), np.int64), *(nodes for _, nodes in results)])
     # An instance is met from each of its nodes that can be the root.
     instances = np.unique(_least_image(found, motif.symmetries), axis=0)
-    first, second = (instances[:, ends].ravel() for ends in zip(*combinations(motif.anchors, 2), strict=True))
+    first, second = (
+        instances[:, ends].ravel() for ends in zip(*combinations(motif.anchors, 2), strict=True)
+    )
     return Outcome(MotifGraph.from_pairs(graph.size, first, second, np.ones(len(first))), ledger)
 
 

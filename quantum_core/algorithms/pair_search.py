@@ -32,7 +32,9 @@ class Pairs(NamedTuple):
 
     def keys(self) -> Array:
         """An integer per pair, the same from both ends."""
-        return np.asarray(np.minimum(self.first, self.second) << 32 | np.maximum(self.first, self.second))
+        return np.asarray(
+            np.minimum(self.first, self.second) << 32 | np.maximum(self.first, self.second)
+        )
 
     def coins(self, salt: int) -> Array:
         """A uniform number per pair. It is a hash, so it need not be stored."""

@@ -63,7 +63,11 @@ def ladder(bits: Array, delta: Array | float) -> tuple[Array, Array, Array]:
     owners, rungs = np.repeat(np.arange(len(bits)), heights), spans(0 * heights, heights)
     misses = np.where(rungs == 0, math.cos(2 * math.pi / 9) ** 2, 0.25)
     shots = np.ceil(np.log(np.broadcast_to(delta, len(bits))[owners]) / np.log(misses))
-    return owners, np.minimum(1 << rungs >> 1, tops[owners]).astype(np.int64), shots.astype(np.int64)
+    return (
+        owners,
+        np.minimum(1 << rungs >> 1, tops[owners]).astype(np.int64),
+        shots.astype(np.int64),
+    )
 
 
 def expected_queries(bits: Array, marked: Array, delta: float) -> Array:

@@ -46,7 +46,9 @@ class Setup:
         bits = max(1, graph.max_degree.bit_length())
         if self.sorted_lists:
             return bits
-        return math.ceil(expected_queries(np.array([bits]), np.zeros(1), self.delta / 1e12)[0])
+        return math.ceil(
+            float(expected_queries(np.array([bits]), np.zeros(1), self.delta / 1e12)[0])
+        )
 
 
 class Outcome(NamedTuple):

@@ -23,7 +23,7 @@ Setting = Literal["proven", "practical"]
 
 class Constants(NamedTuple):
     rounds: int
-    """Each keeps a bundle of spanners, and a quarter of the other pairs at four times the weight."""
+    """Each keeps a bundle of spanners, and a quarter of the rest at four times the weight."""
     bundle: int
     projections: int
     """Of the sketch that estimates effective resistances."""
@@ -58,7 +58,10 @@ def sparsify_motif_graph(
     share = replace(setup, delta=setup.delta / (3 * len(terms)))
     counted = [count_pairs(graph, motif, share) for _, motif in terms]
     answers = MotifGraph.combine(
-        [(term.coefficient, outcome.weights) for term, (outcome, _) in zip(terms, counted, strict=True)]
+        [
+            (term.coefficient, outcome.weights)
+            for term, (outcome, _) in zip(terms, counted, strict=True)
+        ]
     )
     random = np.random.default_rng(setup.seed)
     search = PairSearch(answers, setup.backend, setup.delta / 3, random)
@@ -79,7 +82,9 @@ def sparsify(search: PairSearch, sizes: Constants, random: np.random.Generator) 
     # Each spanner takes a pair from every node that has one left, so such a bundle is everything.
     whole = sizes.bundle >= search.size - 1
     rough = search.find(everyone, _once) if whole else _rough(search, sizes, random)
-    sketch = resistance_sketch(MotifGraph.from_pairs(search.size, *rough), sizes.projections, random)
+    sketch = resistance_sketch(
+        MotifGraph.from_pairs(search.size, *rough), sizes.projections, random
+    )
     salt = int(random.integers(2**63))
 
     def chance(pairs: Pairs) -> Array:

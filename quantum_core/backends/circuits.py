@@ -18,7 +18,6 @@ from quantum_core.errors import QmotifError, TooLargeError
 from quantum_core.jit import Array
 
 
-
 class CircuitBackend(ABC):
     name: str
     folded: bool
@@ -49,10 +48,16 @@ class Aer(CircuitBackend):
                 f"A circuit of {width} qubits is too wide for {self.name}, which simulates up to "
                 f"{MAX_SIMULATED_QUBITS}. Use the backend emulator."
             )
-        simulator = AerSimulator(method="statevector", max_parallel_experiments=0, max_parallel_threads=self._threads)
-        result = simulator.run(circuits, shots=max(shots), seed_simulator=seed, memory=True).result()
+        simulator = AerSimulator(
+            method="statevector", max_parallel_experiments=0, max_parallel_threads=self._threads
+        )
+        result = simulator.run(
+            circuits, shots=max(shots), seed_simulator=seed, memory=True
+        ).result()
         if not result.success:
-            raise QmotifError(f"Aer failed: {result.status}. The backend emulator needs less memory.")
+            raise QmotifError(
+                f"Aer failed: {result.status}. The backend emulator needs less memory."
+            )
         return [
             np.array([int(word, 16) for word in run.data.memory[:count]])
             for run, count in zip(result.results, shots, strict=True)
@@ -117,7 +122,9 @@ class _CircuitDevice(Device):
             self._excluded[problem].add(item)
 
     def _count_hits(self, problems: Array, iterations: Array, shots: Array) -> Array:
-        return np.bincount(self._draw_items(problems, iterations, shots)[0], minlength=len(problems))
+        return np.bincount(
+            self._draw_items(problems, iterations, shots)[0], minlength=len(problems)
+        )
 
     def _draw_items(self, problems: Array, iterations: Array, shots: Array) -> tuple[Array, Array]:
         items = np.concatenate(self._measure(grover_circuit, False, problems, iterations, shots))
@@ -148,7 +155,9 @@ class _CircuitDevice(Device):
             problem = int(problems[first])
             if (identity, controlled) not in self._steps:
                 self._steps[identity, controlled] = grover_step(self._marking(problem), controlled)
-            circuits.append(build(self._steps[identity, controlled], int(self.bits[problem]), depth))
+            circuits.append(
+                build(self._steps[identity, controlled], int(self.bits[problem]), depth)
+            )
         self._note_width(max(circuit.num_qubits for circuit in circuits))
         totals = [int(shots[requests].sum()) for requests in sharing.values()]
         samples = self._backend.sample(circuits, totals, int(self._random.integers(2**31)))

@@ -1,4 +1,4 @@
-"""The emulator runs no circuit. It counts classically, then draws what the circuit would measure."""
+"""The emulator runs no circuit. It counts classically, then draws what one would measure."""
 
 import math
 from functools import cached_property
@@ -53,7 +53,9 @@ class _EmulatedDevice(Device):
         return _hits(self._counts, self.bits, problems, iterations, shots, draws)
 
     def _draw_items(self, problems: Array, iterations: Array, shots: Array) -> tuple[Array, Array]:
-        circuits = np.repeat(np.arange(len(problems)), self._count_hits(problems, iterations, shots))
+        circuits = np.repeat(
+            np.arange(len(problems)), self._count_hits(problems, iterations, shots)
+        )
         owners, marked = problems[circuits], self._marked
         picks = marked.indptr[owners] + self._random.integers(self._counts[owners])
         return circuits, marked.items[marked.order[picks]]

@@ -78,7 +78,9 @@ class WalkProblems:
         return owners, self.spaces.number(owners, np.concatenate(items))
 
     def _starts(self) -> Array:
-        starts = self.spaces.pins if self.spaces.pinned else np.arange(self.spaces.graph.size)[:, None]
+        starts = (
+            self.spaces.pins if self.spaces.pinned else np.arange(self.spaces.graph.size)[:, None]
+        )
         return np.ascontiguousarray(starts, np.int64)
 
 

@@ -45,13 +45,17 @@ def local_cluster(read_rows: RowReader, seeds: Array, most_nodes: int) -> LocalC
         strengths, is_seed = matrix.sum(axis=1), np.isin(nodes, seeds)
         scores, arriving = _page_rank(matrix, strengths, is_seed)
         # An unread node's strength is at least that of its pairs with the nodes read.
-        promise = np.where(np.isin(nodes, known), 0, arriving / np.maximum(matrix.sum(axis=0), 1e-300))
+        promise = np.where(
+            np.isin(nodes, known), 0, arriving / np.maximum(matrix.sum(axis=0), 1e-300)
+        )
         wanted = np.argsort(-promise, kind="stable")[: max(0, most_nodes - len(known))]
         wanted = wanted[promise[wanted] > _RESIDUE * scores[is_seed].max()]
         if not rounds or not len(wanted):
             break
         more = read_rows(nodes[wanted])
-        first, second, weights = map(np.concatenate, zip((first, second, weights), more, strict=True))
+        first, second, weights = map(
+            np.concatenate, zip((first, second, weights), more, strict=True)
+        )
         known = np.union1d(known, nodes[wanted])
     order = np.lexsort((-scores, ~is_seed))
     order = order[strengths[order] > 0]

@@ -63,7 +63,9 @@ def instances_inside(
     if len(motif.anchors) == motif.size:  # Then no instance that counts leaves its cluster.
         home = labels[graph.sources]
         graph = graph.keeping((home == labels[graph.targets]) & (home >= 0))
-    weights = exact_weights(graph, motif, counting, budget=Budget(UNLIMITED.pairs, budget.steps), runner=runner)
+    weights = exact_weights(
+        graph, motif, counting, budget=Budget(UNLIMITED.pairs, budget.steps), runner=runner
+    )
     home = labels[weights.sources]
     inside = (home == labels[weights.targets]) & (home >= 0)
     totals = np.bincount(home[inside], weights.weights[inside], labels.max(initial=-1) + 1)

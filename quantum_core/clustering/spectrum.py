@@ -30,7 +30,9 @@ def lowest_eigenpairs(adjacency: Any, count: int, normalised: bool, seed: int) -
     strengths = adjacency.sum(axis=1)
     constant = np.sqrt(strengths) if normalised else np.ones(size)
     if normalised:
-        adjacency.data /= np.repeat(constant, np.diff(adjacency.indptr)) * constant[adjacency.indices]
+        adjacency.data /= (
+            np.repeat(constant, np.diff(adjacency.indptr)) * constant[adjacency.indices]
+        )
     diagonal = np.ones(size) if normalised else strengths
     if size <= max(_DENSE_NODES, 6 * count):
         values, vectors = linalg.eigh(np.diag(diagonal) - adjacency.toarray(), driver="evd")

@@ -38,7 +38,10 @@ def preparation_steps(machine: Machine, max_degree: int) -> float:
 def quantum_cost(forecasts: Sequence[Forecast], size: int, machine: Machine) -> QuantumCost:
     """For a motif of `size` nodes, or a sum of motifs with at most that many."""
     reads = sum(forecast.queries * forecast.reads_per_query for forecast in forecasts)
-    index = max(forecast.widest + max((load.extra_qubits for load in forecast.loads), default=0) for forecast in forecasts)
+    index = max(
+        forecast.widest + max((load.extra_qubits for load in forecast.loads), default=0)
+        for forecast in forecasts
+    )
     # A register per node, one word and one address for a read, and a flag per test.
     qubits = index + (size + 1) * machine.word_bits + machine.address_bits + size * (size - 1)
     return QuantumCost(
@@ -62,6 +65,6 @@ def degree_exponent(method: str, motif: Motif) -> float:
 
 
 def break_even_degree(method: str, motif: Motif, degree: float, ratio: float) -> float | None:
-    """The degree from which a method beats a scan, if at `degree` it costs `ratio` times as much."""
+    """The degree from which a method beats a scan, if at `degree` it costs `ratio` scans."""
     lead = degree_exponent("exact", motif) - degree_exponent(method, motif)
     return float(degree * ratio ** (1 / lead)) if lead > 0 and ratio > 0 else None

@@ -89,7 +89,9 @@ def forecast_counting(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
         result.pairs += float((counts > 0) @ scale) / len(parts)
         result.dearest += float(spent.max()) / math.sqrt(len(parts))
         result.listing_steps += steps
-        load = Load(problems.spaces, problems.bits, rounds * scale, spent * scale / shots, phase_qubits)
+        load = Load(
+            problems.spaces, problems.bits, rounds * scale, spent * scale / shots, phase_qubits
+        )
         result.loads.append(load)
     result.dearest = max(result.dearest, 1)
     return result
@@ -112,7 +114,11 @@ def forecast_grover(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
     bits = problems.bits - math.log2(len(motif.fixing(spaces.pinned)))
     delta = setup.delta / len(spaces)
     nothing = expected_queries(problems.bits, 0 * finds, delta)
-    spent = nothing + expected_queries(bits.clip(1), finds, delta) - expected_queries(bits.clip(1), 0 * finds, delta)
+    spent = (
+        nothing
+        + expected_queries(bits.clip(1), finds, delta)
+        - expected_queries(bits.clip(1), 0 * finds, delta)
+    )
     load = _search_load(problems.spaces, problems.bits, finds, scale)
     return Forecast(float(spent @ scale), reads, steps, [load], float(marked @ scale))
 

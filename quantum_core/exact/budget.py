@@ -22,7 +22,9 @@ class ExplosionError(TooLargeError):
         self.names = names or {}
 
     def __str__(self) -> str:
-        hubs = ", ".join(f"{self.names.get(hub, hub)} ({size:,} neighbours)" for hub, size in self.hubs.items())
+        hubs = ", ".join(
+            f"{self.names.get(hub, hub)} ({size:,} neighbours)" for hub, size in self.hubs.items()
+        )
         return (
             f"{self.prediction} The largest hubs are {hubs}. Leave hubs out with maxDegree "
             "(--max-degree), keep only heavy pairs with minWeight (--min-weight), or name fewer "

@@ -20,7 +20,7 @@ def is_clique(motif: Motif) -> bool:
 def clique_counts(ranked: Ranked, motif: Motif, runner: Runner) -> Array:
     """The weight of each ranked edge. A clique is counted, by bit sets, at its lowest rank."""
     anchorings = comb(motif.size - 2, len(motif.anchors) - 2)
-    return ranked.count(partial(_count, motif.size - 3), runner) * anchorings
+    return ranked.tally(partial(_count, motif.size - 3), runner) * anchorings
 
 
 def clique_steps(ranked: Ranked, motif: Motif) -> float:

@@ -63,7 +63,7 @@ def _fill(lists: Lists, ways: Array, needed: int, nodes: Array, rows: Rows) -> i
             for x in indices[out[u] : out[u + 1]]:
                 start = lower_bound(indices, onward[x], onward[x + 1], u + 1)
                 for v in indices[start : onward[x + 1]]:
-                    count = max(np.int64(counts[v]), base) + 1
+                    count = max(counts[v], base) + 1
                     counts[v] = count
                     if count == base + needed:
                         reached[found] = v

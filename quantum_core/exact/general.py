@@ -5,7 +5,16 @@ from functools import partial
 import numpy as np
 
 from quantum_core.exact.lists import Lists, stack_lists
-from quantum_core.exact.matcher import FOUND, STEPS, Search, begin, collect, new_search, next_batch, place
+from quantum_core.exact.matcher import (
+    FOUND,
+    STEPS,
+    Search,
+    begin,
+    collect,
+    new_search,
+    next_batch,
+    place,
+)
 from quantum_core.exact.plan import Plans, anchor_plans
 from quantum_core.exact.rows import RowKernel, Rows, add, close, is_full
 from quantum_core.graph import Graph
@@ -33,7 +42,9 @@ def predict_steps(lists: Lists, plans: Plans) -> float:
     random = np.random.default_rng(0)
     starts = np.sort(random.choice(len(chances), _PROBES, p=chances))
     draws = random.random((_PROBES, plans.levels.shape[1]))
-    return float(np.mean(_probe(lists, plans, new_search(lists, plans), starts, draws) / chances[starts]))
+    return float(
+        np.mean(_probe(lists, plans, new_search(lists, plans), starts, draws) / chances[starts])
+    )
 
 
 def _fill(lists: Lists, plans: Plans, nodes: Array, rows: Rows) -> int:
@@ -69,7 +80,9 @@ def _probe(lists: Lists, plans: Plans, search: Search, starts: Array, draws: Arr
             branches = 1.0
             for level in range(1, min(size - plans.tails[plan], size - 1)):
                 count = search.counts[level]
-                if not count or not place(lists, plans, search, level, int(draws[probe, level] * count)):
+                if not count or not place(
+                    lists, plans, search, level, int(draws[probe, level] * count)
+                ):
                     break
                 branches *= count
                 search.state[STEPS] = 0

@@ -97,6 +97,8 @@ def _tally(
                         whole &= labels[node] == cluster
                         lowest &= labels[node] != cluster or node >= start
                     if lowest and whole:
-                        totals[0, cluster] += search.values[match] if plans.weighting == COUNT else 1
+                        totals[0, cluster] += (
+                            search.values[match] if plans.weighting == COUNT else 1
+                        )
                     elif lowest:
                         totals[1, cluster] += search.values[match]

@@ -8,7 +8,7 @@ from quantum_core.adjacency import lower_bound
 from quantum_core.exact.lists import Lists, entry_of
 from quantum_core.exact.plan import ABOVE, COUNT, EDGE, FAMILY, NODE, OWNER, TEST_COUNT, Plans
 from quantum_core.exact.validity import fits_window, value_of
-from quantum_core.jit import Array, inner, routine
+from quantum_core.jit import Array, Int, inner, routine
 
 _PLAN, _DEPTH, _MARKED, _SECOND, STEPS, FOUND = range(6)
 _BATCH = 1024
@@ -65,7 +65,7 @@ def binomial(count: int, chosen: int) -> float:
 
 
 @routine
-def begin(lists: Lists, plans: Plans, search: Search, plan: int, start: int, second: int) -> bool:
+def begin(lists: Lists, plans: Plans, search: Search, plan: Int, start: Int, second: Int) -> bool:
     """Start a search at a node, with the plan's second node pinned unless `second` is -1."""
     state = search.state
     state[_PLAN], state[_SECOND], state[_DEPTH] = plan, second, 0

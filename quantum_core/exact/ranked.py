@@ -23,7 +23,7 @@ class Ranked(NamedTuple):
     nodes: Array
     """The node of each rank."""
 
-    def count(self, counter: Callable[[Adjacency, int, int], Array], runner: Runner) -> Array:
+    def tally(self, counter: Callable[[Adjacency, int, int], Array], runner: Runner) -> Array:
         """Sum `counter(lists, first, stride)`, which visits every stride-th rank, over threads."""
         stride = min(runner.workers, 1 + len(self.lists.indices) // _EDGES_PER_THREAD)
         task = partial(_strided, counter, self.lists, stride)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.jit import Array, inner, kernel
+from quantum_core.jit import Array, Int, inner, kernel
 from quantum_core.motif_graph import MotifGraph
 from quantum_core.runner import Runner
 
@@ -74,7 +74,7 @@ def is_full(rows: Rows) -> bool:
 
 
 @inner
-def add(rows: Rows, node: int, weight: float) -> None:
+def add(rows: Rows, node: Int, weight: float) -> None:
     if not rows.seen[node]:
         rows.seen[node] = True
         rows.touched[rows.state[_TOUCHED]] = node

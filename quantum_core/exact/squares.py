@@ -23,7 +23,7 @@ def square_kernel(graph: Graph, motif: Motif) -> RowKernel:
     """
     table = weight_table(motif, [(0, 1), (1, 2), (0, 3), (3, 2)]).reshape(16, 16, 4, 4)
     side, across = table[..., 0, 1].copy(), table[..., 0, 2].copy()
-    used = table.any(axis=(1, 2, 3))
+    used = np.asarray(table.any(axis=(1, 2, 3)))
     split, links = split_lists(graph), graph.lists(NEIGHBOURS)
     steps = 8 * wedge_steps(split, used.reshape(4, 4))
     fill = partial(_fill, split, links, side, across, used, motif.structural)
@@ -88,7 +88,10 @@ def _fill(
                     to_v += per_kind[other] * across[kind, other]
                 partner = newest if structural and max(x, v) > u else 0
                 while partner:
-                    if find(links.indices, links.indptr[x], links.indptr[x + 1], middles[partner]) >= 0:
+                    if (
+                        find(links.indices, links.indptr[x], links.indptr[x + 1], middles[partner])
+                        >= 0
+                    ):
                         to_x -= side[kind, kinds[partner]]
                         to_v -= across[kind, kinds[partner]]
                     partner = earlier[partner]

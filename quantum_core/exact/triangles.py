@@ -23,7 +23,7 @@ def triangle_counts(ranked: Ranked, motif: Motif, runner: Runner) -> Array:
     table = weight_table(motif, _SLOTS)
     per_edge = np.stack([table[..., a, b].ravel() for a, b in _SLOTS], axis=1)
     # An edge's weight is at most 6 n, which 32 bits hold for every graph that Graph accepts.
-    return ranked.count(partial(_count, per_edge.astype(np.uint32)), runner)
+    return ranked.tally(partial(_count, per_edge.astype(np.uint32)), runner)
 
 
 @kernel

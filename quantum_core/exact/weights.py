@@ -54,7 +54,7 @@ def exact_weights(
         )
     if not np.isfinite(largest):
         raise InputError(
-            f"The {rules.weighting} of the amounts overflows. Scale them down, or use weighting min."
+            f"The {rules.weighting} of the amounts overflows. Scale them down, or use min."
         )
     return weights.at_least(min_weight)
 

@@ -52,7 +52,9 @@ class Findings(NamedTuple):
 
 
 def perturbed(graph: MotifGraph, epsilon: float, random: np.random.Generator) -> MotifGraph:
-    return replace(graph, weights=graph.weights * random.uniform(1 - epsilon, 1 + epsilon, len(graph)))
+    return replace(
+        graph, weights=graph.weights * random.uniform(1 - epsilon, 1 + epsilon, len(graph))
+    )
 
 
 def conductance_differences(
@@ -84,5 +86,7 @@ def run_experiments(plan: Plan, seed: int, progress: Progress) -> Findings:
     by_epsilon = sample("LFR", plan.sizes[-1], plan.epsilons, plan.graphs_per_epsilon)
     random = np.random.default_rng(seed)
     graph = near_points(points := two_circles(500, random))
-    circles = [partition(perturbed(graph, epsilon, random), k=2).labels for epsilon in CIRCLE_EPSILONS]
+    circles = [
+        partition(perturbed(graph, epsilon, random), k=2).labels for epsilon in CIRCLE_EPSILONS
+    ]
     return Findings(by_size, by_epsilon, points, circles)

@@ -101,7 +101,9 @@ def get_term(text: str, anchors: Sequence[str] | None = None, match: str | None 
     except ValueError:
         coefficient = math.nan
     if not 0 < coefficient < math.inf:
-        raise InputError(f"A motif's coefficient must be a positive number, not {prefix[1][:40]!r}.")
+        raise InputError(
+            f"A motif's coefficient must be a positive number, not {prefix[1][:40]!r}."
+        )
     return Term(coefficient, get_motif(text[prefix.end() :], anchors, match))
 
 

@@ -100,13 +100,15 @@ class Motif:
         found = {}
         for image in permutations(range(self.size)):
             moved = [(self._ends(image[s], image[t]), types) for s, t, types in self.edges]
-            if set(moved) == position.keys() and all(image[a] in self.anchors for a in self.anchors):
+            if set(moved) == position.keys() and all(
+                image[a] in self.anchors for a in self.anchors
+            ):
                 found[image] = tuple(position[edge] for edge in moved)
         return found
 
     @cached_property
     def symmetries(self) -> list[Permutation]:
-        """The paper's motif isomorphisms (Appendix A), which keep labels too. S_M is their count."""
+        """The paper's motif isomorphisms (Appendix A), which keep labels too. There are S_M."""
         return [
             image
             for image in self.shape_symmetries

@@ -81,7 +81,9 @@ class _Parser:
         if not 2 <= size <= MAX_SIZE:
             self._fail(f"has {size} node{'s' * (size != 1)}. A motif needs 2 to {MAX_SIZE}")
         if len(self.arrows) > 1:
-            self._fail("mixes directed and undirected edges. Use arrows throughout, or -- throughout")
+            self._fail(
+                "mixes directed and undirected edges. Use arrows throughout, or -- throughout"
+            )
         kinds = {edge.types for edge in self.edges if edge.types}
         if len(self.edges) > MAX_EDGES or len(kinds) > MAX_TYPE_SETS:
             self._fail(f"is too large. Keep to {MAX_EDGES} edges of {MAX_TYPE_SETS} types")

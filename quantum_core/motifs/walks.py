@@ -94,7 +94,9 @@ class WalkSpaces:
         for rows, step, shift, _ in self._steps(spaces):
             index = nodes[rows, step.node].astype(np.int64)
             if step.via is not None:
-                index = positions(self.graph.lists(step.via.key), nodes[rows, step.via.owner], index)
+                index = positions(
+                    self.graph.lists(step.via.key), nodes[rows, step.via.owner], index
+                )
             walks[rows] |= index << shift
         return walks
 
@@ -217,12 +219,16 @@ def _forests(motif: Motif, pinned: tuple[int, ...]) -> tuple[Forest, ...]:
     return tuple(product(*options))
 
 
-def _longest(graph: Graph, path: tuple[ListKey, ...], known: dict[tuple[ListKey, ...], Array]) -> Array:
+def _longest(
+    graph: Graph, path: tuple[ListKey, ...], known: dict[tuple[ListKey, ...], Array]
+) -> Array:
     """Per node, the longest list that the last key addresses after following the others."""
     if path not in known:
         lists = graph.lists(path[0])
         known[path] = lists.lengths
         if len(path) > 1:
             known[path] = np.zeros(graph.size, np.int64)
-            np.maximum.at(known[path], lists.owners, _longest(graph, path[1:], known)[lists.indices])
+            np.maximum.at(
+                known[path], lists.owners, _longest(graph, path[1:], known)[lists.indices]
+            )
     return known[path]

@@ -26,7 +26,11 @@ PlotOption = Annotated[Path | None, typer.Option(help="Draw it here, as PNG or S
 @app.command()
 @with_options(*GRAPH, "Machines", "write", "name", "overwrite")
 def weights(
-    source: SourceArgument, output: OutputOption = None, report: ReportOption = None, *, options: Options
+    source: SourceArgument,
+    output: OutputOption = None,
+    report: ReportOption = None,
+    *,
+    options: Options,
 ) -> None:
     """Print the motif weight of each pair of nodes."""
     _check(source, output, report)
@@ -60,7 +64,11 @@ def cluster(
 @app.command()
 @with_options(*GRAPH)
 def estimate(
-    source: SourceArgument, output: OutputOption = None, report: ReportOption = None, *, options: Options
+    source: SourceArgument,
+    output: OutputOption = None,
+    report: ReportOption = None,
+    *,
+    options: Options,
 ) -> None:
     """Print what each method would cost, without running it."""
     _check(source, output, report)
@@ -86,7 +94,10 @@ def explain(
     with progress_bars() as progress:
         result = qmotif.explain(source, u, v, progress=progress, **options)
     _emit(result.to_frame(), output, result, report)
-    say(f"{result.instance_count:,} instances of {result.motif} give {u} and {v} the weight {number(result.weight)}.")
+    say(
+        f"{result.instance_count:,} instances of {result.motif} give {u} and {v} "
+        f"the weight {number(result.weight)}."
+    )
     warn(result.warnings)
 
 
@@ -105,14 +116,21 @@ def around(
     with progress_bars() as progress:
         result = qmotif.around(source, nodes, progress=progress, **options)
     _emit(result.to_frame(), output, result, report)
-    say(f"{len(result.nodes):,} nodes with conductance {result.conductance:.4f}, of {result.nodes_read:,} read.")
+    say(
+        f"{len(result.nodes):,} nodes with conductance {result.conductance:.4f}, "
+        f"of {result.nodes_read:,} read."
+    )
     warn(result.warnings)
 
 
 @app.command()
 @with_options(*GRAPH)
 def profile(
-    source: SourceArgument, output: OutputOption = None, report: ReportOption = None, *, options: Options
+    source: SourceArgument,
+    output: OutputOption = None,
+    report: ReportOption = None,
+    *,
+    options: Options,
 ) -> None:
     """Print each motif's count, z-score, coverage and conductance, to choose one by."""
     _check(source, output, report)
@@ -158,7 +176,13 @@ def motifs() -> None:
     from quantum_core.motifs.catalogue import CATALOGUE
 
     rows = [
-        (name, e.pattern, ",".join(e.anchors or ["all"]), "structural" if e.structural else "functional", e.meaning)
+        (
+            name,
+            e.pattern,
+            ",".join(e.anchors or ["all"]),
+            "structural" if e.structural else "functional",
+            e.meaning,
+        )
         for name, e in CATALOGUE.items()
     ]
     out = Console(markup=False, highlight=False)
@@ -171,7 +195,9 @@ def _check(source: str, *outputs: Path | None) -> None:
     for path in filter(None, outputs):
         check_writable(path)
         if path.resolve() in paths and not path.is_char_device() and source != "-":
-            raise InputError(f"{str(path)!r} is the source or another output. Name a file of its own.")
+            raise InputError(
+                f"{str(path)!r} is the source or another output. Name a file of its own."
+            )
         paths.append(path.resolve())
 
 

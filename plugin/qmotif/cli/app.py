@@ -54,7 +54,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 def _describe(error: Exception) -> str:
     if isinstance(error, MemoryError):
-        return "Out of memory. Leave hubs out with --max-degree, or keep fewer pairs with --min-weight."
+        return "Out of memory. Leave hubs out with --max-degree, or light pairs with --min-weight."
     if isinstance(error, QmotifError | OSError):
         return str(error)
     return f"Unexpected {type(error).__name__}: {error}. --debug shows where."

@@ -22,7 +22,9 @@ def warn(warnings: Iterable[str]) -> None:
         say(f"Warning: {warning}", "yellow")
 
 
-def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], out: Console = console) -> None:
+def show_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], out: Console = console
+) -> None:
     table = Table(box=None, pad_edge=False, header_style="bold")
     for name in header:
         table.add_column(name, overflow="fold")
@@ -44,7 +46,12 @@ def progress_bars() -> Iterator[runner.Progress]:
     """Bars on a terminal, and a word when kernels are compiled."""
     from quantum_core.jit import on_compile
 
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
     bars = Progress(*columns, console=console, transient=True, redirect_stdout=False)
     task = cache(lambda stage: bars.add_task(stage, total=1))
     with ExitStack() as stack:

@@ -20,16 +20,25 @@ def load(
     kind: Annotated[
         str | None, typer.Option("--type", help="The type of the relationships. Default: TRANSFER.")
     ] = None,
-    append: Annotated[bool, typer.Option("--append", help="Add rows that are there already.")] = False,
+    append: Annotated[
+        bool, typer.Option("--append", help="Add rows that are there already.")
+    ] = False,
     *,
     options: dict[str, Any],
 ) -> None:
     """Put a file into Neo4j as (:Account {id})-[:TRANSFER]->(:Account)."""
     with progress_bars() as progress:
-        loaded = qmotif.load(file, label=label, type=kind, append=append, progress=progress, **options)
+        loaded = qmotif.load(
+            file, label=label, type=kind, append=append, progress=progress, **options
+        )
     say_columns(loaded.columns)
-    present = f"; {loaded.relationships_present:,} were there already" * bool(loaded.relationships_present)
-    say(f"Created {loaded.nodes_created:,} nodes and {loaded.relationships_created:,} relationships{present}.")
+    present = f"; {loaded.relationships_present:,} were there already" * bool(
+        loaded.relationships_present
+    )
+    say(
+        f"Created {loaded.nodes_created:,} nodes and "
+        f"{loaded.relationships_created:,} relationships{present}."
+    )
     warn(loaded.warnings)
 
 
@@ -73,7 +82,9 @@ def serve(
     lease: Annotated[
         float, typer.Option(min=3, help="Seconds until a dead sidecar's job is taken over.")
     ] = 20,
-    keep_days: Annotated[float, typer.Option(min=0, max=36500, help="How long ended jobs stay.")] = 7,
+    keep_days: Annotated[
+        float, typer.Option(min=0, max=36500, help="How long ended jobs stay.")
+    ] = 7,
     metrics_port: Annotated[
         int | None,
         typer.Option(min=0, max=65535, help="For /health and /metrics on loopback. Default: 9464."),

@@ -31,13 +31,21 @@ def start(
     from qmotif.local.home import Home
     from qmotif.local.server import Server
 
-    server = Server(Home(home), bolt_port=bolt_port, http_port=http_port, version=version, heap=heap)
+    server = Server(
+        Home(home), bolt_port=bolt_port, http_port=http_port, version=version, heap=heap
+    )
     say(f"Neo4j is {'ready' if server.start(say) else 'already running'}: {server.browser}")
     say(f"  export NEO4J_URI={server.uri}")
     if server.home.password_file.exists():
         say(f"  export NEO4J_PASSWORD=$(cat {shlex.quote(str(server.home.password_file))})")
-        if os.environ.get("NEO4J_PASSWORD", kept := server.home.password_file.read_text().strip()) != kept:
-            say("Warning: this home has a password already, so NEO4J_PASSWORD was not used.", "yellow")
+        if (
+            os.environ.get("NEO4J_PASSWORD", kept := server.home.password_file.read_text().strip())
+            != kept
+        ):
+            say(
+                "Warning: this home has a password already, so NEO4J_PASSWORD was not used.",
+                "yellow",
+            )
     say("The procedures also need a sidecar: qmotif serve")
 
 
@@ -49,7 +57,9 @@ def stop(home: HomeOption = None) -> None:
 
     server = Server(Home(home))
     stopped = server.stop()
-    say(f"Stopped {' and '.join(stopped)}." if stopped else f"Nothing runs from {server.home.path}.")
+    say(
+        f"Stopped {' and '.join(stopped)}." if stopped else f"Nothing runs from {server.home.path}."
+    )
 
 
 @app.command()
@@ -57,7 +67,9 @@ def demo(
     home: HomeOption = None,
     bolt_port: BoltOption = None,
     http_port: HttpOption = None,
-    payments: Annotated[Path | None, typer.Option(help="Only write the demo's payments here.")] = None,
+    payments: Annotated[
+        Path | None, typer.Option(help="Only write the demo's payments here.")
+    ] = None,
 ) -> None:
     """Find planted rings in synthetic payments, with counting circuits, on a local Neo4j."""
     if payments is not None:
@@ -77,7 +89,9 @@ def demo(
 
 @app.command()
 def reproduce(
-    output: Annotated[Path, typer.Option("--output", "-o", help="A folder for the plots.")] = Path("reproduction"),
+    output: Annotated[Path, typer.Option("--output", "-o", help="A folder for the plots.")] = Path(
+        "reproduction"
+    ),
     quick: Annotated[bool, typer.Option("--quick", help="A few graphs, in seconds.")] = False,
     random_seed: Annotated[int, typer.Option(min=0)] = 42,
 ) -> None:

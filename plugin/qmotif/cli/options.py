@@ -13,7 +13,8 @@ from qmotif.config import Config
 Command = Callable[..., None]
 
 SourceArgument = Annotated[
-    str, typer.Argument(metavar="SOURCE", help="A file, - for standard input, or a bolt:// address.")
+    str,
+    typer.Argument(metavar="SOURCE", help="A file, - for standard input, or a bolt:// address."),
 ]
 OutputOption = Annotated[
     Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
@@ -23,7 +24,12 @@ ReportOption = Annotated[Path | None, typer.Option(help="Write the report here, 
 GRAPH = ("Motif", "Payments", "Reading", "Files", "Limits", "Method")
 """The groups of every command that reads a graph."""
 _REPEATED = ("motif", "node_labels", "relationship_types")
-_ONLY_FOR = {"limit": "explain", "max_nodes": "around", "rewirings": "profile", "previous": "cluster"}
+_ONLY_FOR = {
+    "limit": "explain",
+    "max_nodes": "around",
+    "rewirings": "profile",
+    "previous": "cluster",
+}
 
 
 def with_options(*groups: str) -> Callable[[Command], Command]:
@@ -33,7 +39,8 @@ def with_options(*groups: str) -> Callable[[Command], Command]:
         fields = {
             name: field
             for name, field in Config.model_fields.items()
-            if (field.title in groups or name in groups) and _ONLY_FOR.get(name, command.__name__) == command.__name__
+            if (field.title in groups or name in groups)
+            and _ONLY_FOR.get(name, command.__name__) == command.__name__
         }
 
         @wraps(command)
@@ -72,6 +79,10 @@ def _flag(name: str) -> inspect.Parameter:
         values = list(choices(field.annotation))
         text += f" One of: {', '.join(values)}." if values else ""
         text += f" Default: {default_of(name)}." if default_of(name) else ""
-    option = typer.Option(*flags, help=text, rich_help_panel=field.title, show_default=False, metavar="")
+    option = typer.Option(
+        *flags, help=text, rich_help_panel=field.title, show_default=False, metavar=""
+    )
     annotation = Annotated[kind, option]  # type: ignore[valid-type]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )

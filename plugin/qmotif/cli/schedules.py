@@ -19,7 +19,9 @@ def create(
     schedule: Annotated[str, typer.Argument(metavar="NAME")],
     cron: Annotated[str, typer.Argument(help="Minute, hour, day, month, weekday: '0 2 * * *'.")],
     time_zone: Annotated[str, typer.Option(help="Such as Europe/Amsterdam.")] = "UTC",
-    task: Annotated[str, typer.Option(help="Or weights.write, or cluster.stats.")] = "cluster.write",
+    task: Annotated[
+        str, typer.Option(help="Or weights.write, or cluster.stats.")
+    ] = "cluster.write",
     *,
     options: dict[str, Any],
 ) -> None:
@@ -45,10 +47,18 @@ def list_all() -> None:
         schedules = list_schedules(database)
     keys = ["schedule", "cron", "timeZone", "task", "lastRun", "nextRun"]
     rows = [
-        [*(str(row[key]) if key in row else None for key in keys), json.dumps(options_of(row), default=str)]
+        [
+            *(str(row[key]) if key in row else None for key in keys),
+            json.dumps(options_of(row), default=str),
+        ]
         for row in schedules
     ]
-    write_csv(pl.DataFrame(rows, dict.fromkeys(["name", *keys[1:], "configuration"], pl.String), orient="row"), None)
+    write_csv(
+        pl.DataFrame(
+            rows, dict.fromkeys(["name", *keys[1:], "configuration"], pl.String), orient="row"
+        ),
+        None,
+    )
 
 
 @app.command()

@@ -24,7 +24,10 @@ def summarise(report: Report) -> None:
         **{f"left out ({reason})": n for reason, n in report.relationships_left_out.items()},
     }
     details = "".join(f", {count:,} {what}" for what, count in notes.items() if count)
-    say(f"Read {report.node_count:,} nodes and {report.relationship_count:,} relationships{details}.")
+    say(
+        f"Read {report.node_count:,} nodes and "
+        f"{report.relationship_count:,} relationships{details}."
+    )
     method = report.method + (f" on {report.backend}" if report.backend else "")
     say(
         f"{report.motif} ({report.match}, {method}): {report.pair_count:,} pairs among "
@@ -37,7 +40,9 @@ def summarise(report: Report) -> None:
             f"A classical scan checks {report.classical_queries:,} walks."
         )
     if sparse := report.sparsifier:
-        error = "" if sparse.spectral_error is None else f", spectral error {sparse.spectral_error:.3f}"
+        error = (
+            "" if sparse.spectral_error is None else f", spectral error {sparse.spectral_error:.3f}"
+        )
         say(f"The {sparse.setting} sparsifier kept {sparse.edges_kept:,} edges{error}.")
     if report.clusters:
         _summarise_clusters(report)
@@ -49,7 +54,11 @@ def summarise(report: Report) -> None:
             f"deleted{tags if report.write_property else ''}."
         )
     writing = f", writing {report.write_millis / 1000:.2f} s" if report.name else ""
-    say(f"Reading {report.read_millis / 1000:.2f} s, computing {report.compute_millis / 1000:.2f} s{writing}.", "dim")
+    say(
+        f"Reading {report.read_millis / 1000:.2f} s, "
+        f"computing {report.compute_millis / 1000:.2f} s{writing}.",
+        "dim",
+    )
     warn(report.warnings)
 
 
@@ -65,8 +74,14 @@ def _summarise_clusters(report: Report) -> None:
             for c in report.clusters[:_CLUSTERS_SHOWN]
         ],
     )
-    changes = {"new": report.new_clusters, "gone": report.gone_clusters, "changed": report.changed_clusters}
-    if report.objective != "sweep" and (report.gone_clusters or len(report.new_clusters) != report.community_count):
+    changes = {
+        "new": report.new_clusters,
+        "gone": report.gone_clusters,
+        "changed": report.changed_clusters,
+    }
+    if report.objective != "sweep" and (
+        report.gone_clusters or len(report.new_clusters) != report.community_count
+    ):
         parts = [f"{len(numbers):,} {what}" for what, numbers in changes.items()]
         say(f"Clusters since the last run: {', '.join(parts)}.")
 
@@ -109,11 +124,14 @@ def summarise_estimate(estimate: "Estimate") -> None:
 def _power_law(law: "PowerLaw") -> str:
     text = (
         f"For cliques of s = {law.size} in power-law graphs, quantum-spectral beats grover below "
-        f"tau0 = {law.tau0:.3f}; for triangles, sorting first stops paying above tau1 = {law.tau1:.3f}. "
+        f"tau0 = {law.tau0:.3f}; for triangles, sorting first stops paying "
+        f"above tau1 = {law.tau1:.3f}. "
     )
     if law.tau is None:
         return text + "Here too few degrees differ to fit tau."
     if law.fastest is None:
-        return text + f"Here tau fits as {law.tau:.2f}, outside the 2 to 3 that the analysis covers."
+        return (
+            text + f"Here tau fits as {law.tau:.2f}, outside the 2 to 3 that the analysis covers."
+        )
     powers = ", ".join(f"{name} n^{power:.2f}" for name, power in law.exponents.items())
     return text + f"Here tau fits as {law.tau:.2f}: {powers}. The lowest is {law.fastest}."

@@ -96,11 +96,14 @@ class Database:
         return self.transact(lambda tx: tx.rows(text, **parameters))
 
     def transact(self, work: Callable[[Transaction], T], access: str = neo4j.WRITE_ACCESS) -> T:
-        """Retries deadlocks and lost connections. A commit may be repeated if its answer is lost."""
+        """Retries deadlocks and lost connections. A commit whose answer is lost repeats."""
         deadline, pause = None, 0.05
         while True:
             try:
-                with self._session(access) as session, session.begin_transaction(timeout=self.timeout) as tx:
+                with (
+                    self._session(access) as session,
+                    session.begin_transaction(timeout=self.timeout) as tx,
+                ):
                     return work(Transaction(tx))
             except (Neo4jError, DriverError, OSError) as error:
                 failure = self._translate(error)
@@ -156,7 +159,9 @@ class Database:
 
 def _driver(address: str, settings: Settings) -> neo4j.Driver:
     if "@" in address:
-        raise InputError("Take the user and password out of the address. Set NEO4J_PASSWORD instead.")
+        raise InputError(
+            "Take the user and password out of the address. Set NEO4J_PASSWORD instead."
+        )
     password = settings.password and settings.password.get_secret_value()
     try:
         return neo4j.GraphDatabase.driver(

@@ -75,7 +75,13 @@ class Difference:
         off = kept[(pairs.weights[kept] != weights.weights[rows[kept]]) & ~frozen[kept]]
         values, named = weights.plain_weights, {"name": name}
         self._add("delete_pairs", "relationships_deleted", named, ids=pairs.ids[stale])
-        self._add("update_pairs", "relationships_updated", named, ids=pairs.ids[off], weights=values[rows[off]])
+        self._add(
+            "update_pairs",
+            "relationships_updated",
+            named,
+            ids=pairs.ids[off],
+            weights=values[rows[off]],
+        )
         self._add(
             "create_pairs",
             "relationships_created",
@@ -100,8 +106,18 @@ class Difference:
             self._clash(f"the label {label!r}", "name")
         for label in sorted(members.keys() | wanted.keys()):
             had, nodes = members.get(label, _NONE), wanted.get(label, _NONE)
-            self._add("remove_label", "labels_written", {"label": label}, ids=np.setdiff1d(had, ids[nodes]))
-            self._add("add_label", "labels_written", {"label": label}, nodes=nodes[~np.isin(ids[nodes], had)])
+            self._add(
+                "remove_label",
+                "labels_written",
+                {"label": label},
+                ids=np.setdiff1d(had, ids[nodes]),
+            )
+            self._add(
+                "add_label",
+                "labels_written",
+                {"label": label},
+                nodes=nodes[~np.isin(ids[nodes], had)],
+            )
 
     def _tag(self, name: str, ids: Array, labels: Array, degrees: Array) -> None:
         tags = self.stored.tags(name)
@@ -114,7 +130,13 @@ class Difference:
             self._clash(f"a property {what}", "writeProperty")
         self._untag(name, tags.ids[tags.complete & (wanted < 0)])
         todo = labels >= 0
-        todo[nodes[(wanted >= 0) & (wanted == tags.clusters) & (np.r_[degrees, -1][nodes] == tags.degrees)]] = False
+        todo[
+            nodes[
+                (wanted >= 0)
+                & (wanted == tags.clusters)
+                & (np.r_[degrees, -1][nodes] == tags.degrees)
+            ]
+        ] = False
         self._add(
             "tag",
             "node_properties_written",

@@ -20,9 +20,11 @@ TASKS = (
     "schedule.create",
 )
 _STATE = frozenset(
-    "jobId task status progress stage error attempts sidecar lease leaseUntil enrichment createdAt "
-    "updatedAt startedAt finishedAt nodes schedule cron timeZone scheduledTask report "
-    "resultNodes resultSources resultTargets resultValues".split()
+    (
+        "jobId task status progress stage error attempts sidecar lease leaseUntil enrichment "
+        "createdAt updatedAt startedAt finishedAt nodes schedule cron timeZone scheduledTask "
+        "report resultNodes resultSources resultTargets resultValues"
+    ).split()
 )
 """The properties of a job that are no options."""
 
@@ -113,7 +115,9 @@ class Queue:
 
     def _update(self, name: str, job: Job, **values: object) -> bool:
         token = job.properties["lease"]
-        return bool(self._database.write(query(name), jobId=job.id, token=token, **values)[0]["held"])
+        return bool(
+            self._database.write(query(name), jobId=job.id, token=token, **values)[0]["held"]
+        )
 
 
 def check_lease(job: Job, tx: Transaction) -> None:

@@ -1,7 +1,7 @@
 """Loading a table into Neo4j. What is already there is not added again."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
@@ -44,7 +44,9 @@ def load_table(
     network = numbered(table, config)
     typed = config.type_column or (kind is None and ":TYPE" in table.frame.columns)
     column = type_column(table, config) if typed else None
-    kinds = pl.repeat(None, len(table.frame), dtype=pl.String, eager=True) if column is None else column
+    kinds = (
+        pl.repeat(None, len(table.frame), dtype=pl.String, eager=True) if column is None else column
+    )
     kinds = kinds.replace("", None).fill_null(kind or "TRANSFER")
     if not label or kind == "" or (kinds == "MOTIF").any() or label.startswith("Motif"):
         raise InputError("Give a label and a type that are neither empty nor qmotif's own.")
@@ -75,8 +77,11 @@ def _nodes(
 ) -> tuple[Array, int, list[int]]:
     """Each node's id in the database, how many are new, and the old ones with relationships."""
     (known,) = database.read(query("load/existing_nodes"), label=label)
-    names, by_name = as_text(network.names).to_list(), dict(zip(known["names"], known["ids"], strict=True))
-    repeated = {name for name, count in Counter(known["names"]).items() if count > 1}
+    names, by_name = (
+        as_text(network.names).to_list(),
+        dict(zip(known["names"], known["ids"], strict=True)),
+    )
+    repeated = {name for name, count in Counter[str](known["names"]).items() if count > 1}
     if clash := repeated.intersection(names):
         raise InputError(f"Several {label} nodes have the id {min(clash)!r}. Merge them first.")
     ids = np.array([by_name.get(name, -1) for name in names], np.int64)
@@ -102,15 +107,28 @@ def _once(database: Database, name: str, **parameters: object) -> dict[str, Any]
     return database.transact(work)
 
 
-def _existing(database: Database, ids: list[int], kinds: pl.Series, keys: list[str]) -> Iterator[object]:
-    read = partial(database.read, query("load/existing_relationships"), types=kinds.unique().to_list(), keys=keys)
+def _existing(
+    database: Database, ids: list[int], kinds: pl.Series, keys: list[str]
+) -> Iterator[object]:
+    read = partial(
+        database.read,
+        query("load/existing_relationships"),
+        types=kinds.unique().to_list(),
+        keys=keys,
+    )
     for start in range(0, len(ids), 2000):
         for row in read(ids=ids[start : start + 2000])[0]["rows"]:
             yield tuple(map(_native, row))
 
 
 def _native(value: Any) -> object:
-    return value.to_native() if hasattr(value, "to_native") else str(value) if isinstance(value, list) else value
+    return (
+        value.to_native()
+        if hasattr(value, "to_native")
+        else str(value)
+        if isinstance(value, list)
+        else value
+    )
 
 
 def _typed(column: pl.Series, table: Table, config: Config) -> pl.Series:
@@ -121,19 +139,21 @@ def _typed(column: pl.Series, table: Table, config: Config) -> pl.Series:
     if column.dtype.is_integer() or column.dtype in (pl.Boolean, pl.Date, pl.Datetime):
         return column
     if column.dtype.is_nested():
-        raise InputError(f"The column {column.name!r} is nested, which a property cannot be. Drop it.")
+        raise InputError(
+            f"The column {column.name!r} is nested, which a property cannot be. Drop it."
+        )
     texts = column.cast(pl.String).replace("", None)
     if texts.str.contains(r"^(0[0-9]+|\+[0-9]+|[0-9]{19,})$").any():
         return texts
-    with suppress(InputError):
-        for parse in (
-            lambda: texts.cast(pl.Int64, strict=False),
-            lambda: parse_numbers(texts, column.name, config.decimal, table.doubt_point),
-            lambda: _moments(parse_dates(texts, column.name, config.date_order)),
-        ):
-            values = parse()
-            lettered = values.dtype.is_float() and texts.str.contains(r"^\p{L}+[0-9]*$").any()
-            if values.null_count() == texts.null_count() and not lettered:
+    parsers: list[Callable[[], pl.Series]] = [
+        lambda: texts.cast(pl.Int64, strict=False),
+        lambda: parse_numbers(texts, column.name, config.decimal, table.doubt_point),
+        lambda: _moments(parse_dates(texts, column.name, config.date_order)),
+    ]
+    # A reference such as INV204 is no amount in the currency INV.
+    for parse in [] if texts.str.contains(r"^\p{L}+[0-9]*$").any() else parsers:
+        with suppress(InputError):
+            if (values := parse()).null_count() == texts.null_count():
                 return values.alias(column.name)
     return texts
 

@@ -36,7 +36,9 @@ def migrations() -> list[Migration]:
 def pending(database: Database) -> list[Migration]:
     """Refuses a database from a newer version, or one whose applied migrations differ."""
     known = {migration.version: migration for migration in migrations()}
-    applied = {row["version"]: row["checksum"] for row in database.read(query("migrations/applied"))}
+    applied = {
+        row["version"]: row["checksum"] for row in database.read(query("migrations/applied"))
+    }
     if unknown := applied.keys() - known.keys():
         raise MigrationError(
             f"The database has migration {unknown.pop()} from a newer qmotif, and this one knows "

@@ -29,7 +29,9 @@ def read_nodes(
     database: Database, ids: Array, key: str | None, labels: Sequence[str], runner: Runner
 ) -> Nodes:
     def read(page: Array) -> dict[str, list[object]]:
-        return database.read(query("read/nodes"), ids=page.tolist(), key=key, wanted=list(labels))[0]
+        return database.read(query("read/nodes"), ids=page.tolist(), key=key, wanted=list(labels))[
+            0
+        ]
 
     pages = list(runner.map("Reading nodes", read, np.array_split(ids, 1 + len(ids) // _PAGE)))
     found = {name: list(chain.from_iterable(page[name] for page in pages)) for name in pages[0]}

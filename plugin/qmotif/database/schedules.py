@@ -46,7 +46,9 @@ def create_schedule(
     due = next_run(cron, zone, datetime.now(UTC))
     definition = {**options, "cron": cron, "timeZone": zone, "task": task}
     migrate(database)
-    (row,) = database.write(query("schedules/create"), name=name, definition=definition, nextRun=due)
+    (row,) = database.write(
+        query("schedules/create"), name=name, definition=definition, nextRun=due
+    )
     if {k: v for k, v in row["schedule"].items() if k not in _STATE} != definition:
         raise InputError(f"A different schedule is named {name!r}. Drop it first.")
     return dict(row["schedule"])

@@ -54,7 +54,9 @@ class DatabaseSource:
             self._type_names = known_names("label", [config.payment_label], labels)
         wanted = frozenset().union(*(label for motif in motifs for label in motif.labels))
         self._motif_labels = known_names("label", sorted(wanted), labels)
-        self._typed = any([known_names("relationship type", m.types, self._type_names) for m in motifs])  # noqa: C419
+        self._typed = any(
+            known_names("relationship type", m.types, self._type_names) for m in motifs
+        )
         for option, name in (
             ("nodeKey", config.node_key),
             ("weightProperty", config.amount_property),
@@ -122,7 +124,9 @@ class DatabaseSource:
             labels={label: mask[order] for label, mask in nodes.labels.items()},
         )
         identities = np.concatenate(origins)[inside] if identify else None
-        network = Network(graph, names, nodes.ids[order], identities, nodes.element_ids.gather(order))
+        network = Network(
+            graph, names, nodes.ids[order], identities, nodes.element_ids.gather(order)
+        )
         if keyless := len(nodes.ids) - len(order):
             network = network.warning(
                 f"Left out {keyless:,} nodes that have no {config.node_key!r} and no relationship."
@@ -134,7 +138,9 @@ class DatabaseSource:
         config = self._config
         amount, time, payment = config.amount_property, config.time_property, config.payment_label
         if not (amount or time or payment or identify or self._typed):
-            (row,) = self.database.read(query("read/adjacency"), ids=ids.tolist(), types=self._types)
+            (row,) = self.database.read(
+                query("read/adjacency"), ids=ids.tolist(), types=self._types
+            )
             lengths = np.fromiter(map(len, row["lists"]), np.int64)
             targets = np.fromiter(chain.from_iterable(row["lists"]), np.int64, lengths.sum())
             return _Page(np.repeat(np.array(row["ids"], np.int64), lengths), targets)

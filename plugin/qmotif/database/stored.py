@@ -84,7 +84,11 @@ class Stored:
     def pairs(self) -> Pairs:
         pages = 1 + self._database.read(query("stored/pair_count"))[0]["count"] // _PAGE
         parts = [
-            _arrays(self._database.read(query("stored/pairs"), name=self.name, pages=pages, page=page)[0])
+            _arrays(
+                self._database.read(query("stored/pairs"), name=self.name, pages=pages, page=page)[
+                    0
+                ]
+            )
             for page in range(pages)
         ]
         return Pairs(*map(np.concatenate, zip(*parts, strict=True)))
@@ -92,7 +96,9 @@ class Stored:
     def tags(self, cluster_property: str) -> Tags:
         if cluster_property not in self._tags:
             degree = degree_property(cluster_property)
-            (row,) = self._database.read(query("stored/tags"), property=cluster_property, degree=degree)
+            (row,) = self._database.read(
+                query("stored/tags"), property=cluster_property, degree=degree
+            )
             self._tags[cluster_property] = Tags(*_arrays(row))
         return self._tags[cluster_property]
 

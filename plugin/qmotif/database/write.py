@@ -98,7 +98,9 @@ class Writer:
             try:
                 for number, batch in enumerate(batches, start=1):
                     self._progress("Writing", (number - 1) / len(batches))
-                    step = partial(self._apply, difference, batch, send, number == len(batches), keep)
+                    step = partial(
+                        self._apply, difference, batch, send, number == len(batches), keep
+                    )
                     stored.revision, done = self.database.transact(step)
                     written.counts += done.counts
                     written.gone |= done.gone
@@ -135,12 +137,17 @@ class Writer:
         # Until the last batch, what is being removed stays registered, in case of a crash.
         properties, labels = (
             new if last else [*(name for name in old if name not in new), *new]
-            for old, new in ((stored.properties, difference.properties), (stored.labels, difference.labels))
+            for old, new in (
+                (stored.properties, difference.properties),
+                (stored.labels, difference.labels),
+            )
         )
         for change in batch:
             send(tx, change, written)
         record = "write/unregister" if last and not keep else "write/register"
-        tx.rows(query(record), name=stored.name, revision=revision, properties=properties, labels=labels)
+        tx.rows(
+            query(record), name=stored.name, revision=revision, properties=properties, labels=labels
+        )
         if self._guard:
             self._guard(tx)
         return revision, written
@@ -169,7 +176,9 @@ def _send(
         gone = _gone(tx, network, key, np.unique(nodes))
         written.gone.update(gone.tolist())
         ids = {name: network.ids[change.columns[name]] for name in ends}
-        change = change._replace(columns=change.columns | ids).take(~np.isin(nodes, gone).any(axis=0))
+        change = change._replace(columns=change.columns | ids).take(
+            np.flatnonzero(~np.isin(nodes, gone).any(axis=0))
+        )
     columns = {name: values.tolist() for name, values in change.columns.items()}
     (row,) = tx.rows(query(change.query), **columns, **change.constants)
     written.counts[change.counter] += row["count"]

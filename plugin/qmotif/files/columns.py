@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from quantum_core.errors import InputError, suggest
 
 _FILLERS = frozenset(
-    "id ids node nodes vertex account acct acc name number num no nr iban address key customer "
-    "client user party entity wallet konto".split()
+    (
+        "id ids node nodes vertex account acct acc name number num no nr iban address key customer "
+        "client user party entity wallet konto"
+    ).split()
 )
 _TIERS = [
     tuple(frozenset(words.split()) for words in sides)
@@ -24,19 +26,19 @@ _TIERS = [
     )
 ]
 """Words for the two ends, the surest first. A dash stands for a name of fillers alone."""
+_JOINED = re.compile(r"^(source|target|from|to|start|end|src|dst)(node|account|)(id|)$")
 _OTHER = frozenset(
-    "amount amt weight value time timestamp date datetime day step type label currency txn tx "
-    "transaction payment rating count description reference ref memo index row year".split()
+    (
+        "amount amt weight value time timestamp date datetime day step type label currency txn tx "
+        "transaction payment rating count description reference ref memo index row year"
+    ).split()
 )
 
 
 def words(name: str) -> list[str]:
     parts = re.findall(r"[A-Z]+(?![^\W\dA-Z_])|[^\W\d_][^\W\dA-Z_]*|\d+", name[:200])
-    joined = re.compile(r"(source|target|from|to|start|end|src|dst)(node|account|)(id|)")
     return [
-        word
-        for part in map(str.lower, parts)
-        for word in (filter(None, m.groups()) if (m := joined.fullmatch(part)) else [part])
+        word for part in map(str.lower, parts) for word in _JOINED.sub(r"\1 \2 \3", part).split()
     ]
 
 
@@ -65,7 +67,9 @@ def column_named(names: Sequence[str], wanted: str, option: str) -> str:
 
 def candidates(names: Sequence[str]) -> tuple[list[str], list[str]]:
     """The names that may be the source and the target, by the surest tier that has both."""
-    imported = [[name for name in names if f":{end}_ID" in name.upper()] for end in ("START", "END")]
+    imported = [
+        [name for name in names if f":{end}_ID" in name.upper()] for end in ("START", "END")
+    ]
     if all(imported):
         return imported[0], imported[1]
     spelled = {name: words(name) for name in names}

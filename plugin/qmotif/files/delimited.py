@@ -117,7 +117,10 @@ def _plain_blocks(
         cells = frame.select("line", text.str.split(delimiter))
         yield cells.select(
             "line",
-            *(pl.col("text").list.get(i, null_on_oob=True).alias(str(i)) for i in range(len(layout.names))),
+            *(
+                pl.col("text").list.get(i, null_on_oob=True).alias(str(i))
+                for i in range(len(layout.names))
+            ),
             cells=pl.col("text").list.len(),
             extra=pl.col("text").list.slice(len(layout.names)).list.join(""),
         )
@@ -131,7 +134,10 @@ def _quoted_blocks(
     while block := list(islice(records, _BLOCK_ROWS)):
         lines, rows = zip(*block, strict=True)
         columns = zip_longest(*(row[:width] for row in rows))
-        cells = {str(i): pl.Series(next(columns, [None] * len(rows)), dtype=pl.String) for i in range(width)}
+        cells = {
+            str(i): pl.Series(next(columns, [None] * len(rows)), dtype=pl.String)
+            for i in range(width)
+        }
         yield pl.DataFrame(
             {
                 "line": pl.Series(lines, dtype=pl.UInt32),

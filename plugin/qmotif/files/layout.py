@@ -62,7 +62,9 @@ def find_layout(rows: Sequence[Row], config: Config, comment: list[str] | None =
         raise InputError("The file has no rows. Give one relationship a line: source, target.")
     width, _ = _usual_width([row.cells for row in rows])
     if max(len(row.cells) for row in rows) > MAX_COLUMNS:
-        raise InputError(f"The file has over {MAX_COLUMNS:,} columns. Give one relationship a line.")
+        raise InputError(
+            f"The file has over {MAX_COLUMNS:,} columns. Give one relationship a line."
+        )
     if config.header is not False:
         for position, row in enumerate(rows[:_TITLE_ROWS]):
             if _recognised(row.cells, config, sure=position > 0):
@@ -101,7 +103,9 @@ def _recognised(cells: list[str], config: Config, sure: bool) -> bool:
 def _is_title(cells: list[str], width: int) -> bool:
     filled = [cell for cell in cells if cell]
     prose = re.search(r"[^\W\d]{3}", " ".join(filled)) and " " in " ".join(filled)
-    return bool(prose) and (len(filled) < 2 or len(cells) != width) and not _VALUE.fullmatch(cells[0])
+    return (
+        bool(prose) and (len(filled) < 2 or len(cells) != width) and not _VALUE.fullmatch(cells[0])
+    )
 
 
 def _looks_like_header(cells: list[str], rest: Sequence[Row]) -> bool:
@@ -112,7 +116,11 @@ def _looks_like_header(cells: list[str], rest: Sequence[Row]) -> bool:
     columns = list(zip(*below, strict=True))
     return any(map(is_column_name, cells)) or any(
         all(map(_VALUE.fullmatch, column))
-        or (not re.search(r"\d", name) and len(column) > 2 and all(re.search(r"\d", c) for c in column))
+        or (
+            not re.search(r"\d", name)
+            and len(column) > 2
+            and all(re.search(r"\d", c) for c in column)
+        )
         for name, column in zip(cells, columns, strict=False)
     )
 

@@ -28,7 +28,9 @@ def table_of(source: Any) -> Table:
     if isinstance(source, np.ndarray | Sequence):
         pairs = source if isinstance(source, np.ndarray) else np.array(source, dtype=object)
         if pairs.ndim == 2 and pairs.shape[1] == 2:
-            return Table(pl.DataFrame([_column("source", pairs[:, 0]), _column("target", pairs[:, 1])]))
+            return Table(
+                pl.DataFrame([_column("source", pairs[:, 0]), _column("target", pairs[:, 1])])
+            )
     raise InputError(
         f"Cannot read a graph from this {type(source).__name__}. Give a path, an address, a "
         "neo4j.Driver, a NetworkX graph, a SciPy sparse matrix, an (m, 2) array or a data frame."

@@ -56,7 +56,7 @@ def too_large(limit: int) -> InputError:
 
 
 def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
-    """Text with line feeds alone and no byte-order mark, and a warning if a code page is assumed."""
+    """Text with line feeds alone and no byte-order mark, and a warning for a guessed code page."""
     warnings = []
     encoding = encoding or _marked_encoding(data)
     try:
@@ -72,7 +72,9 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
                 f"The file is not valid {encoding or 'utf-8'}. Set encoding (--encoding)."
             ) from None
         data, _ = as_utf8(data, "cp1252")
-        warnings.append("The file is not UTF-8 and was read as Windows-1252; encoding changes that.")
+        warnings.append(
+            "The file is not UTF-8 and was read as Windows-1252; encoding changes that."
+        )
     data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
     if b"\0" in data:
         raise InputError(
@@ -80,7 +82,11 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
             "xlsx, Matrix Market or GraphML."
         )
     if b"\r" in data:
-        data = re.sub(rb"\r+\n|\r", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = (
+            re.sub(rb"\r+\n|\r", b"\n", data)
+            if b"\r\r" in data
+            else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        )
     return data, warnings
 
 

@@ -30,7 +30,9 @@ class TableSource:
         if config.node_labels or any(any(motif.labels) for motif in motifs):
             network = _with_labels(network, table, config)
         amounts, times = (
-            Cells.of_column(_column(table, name, option), config, table.doubt_point) if name else None
+            Cells.of_column(_column(table, name, option), config, table.doubt_point)
+            if name
+            else None
             for name, option in (
                 (config.amount_property, "weightProperty"),
                 (config.time_property, "timeProperty"),
@@ -110,7 +112,9 @@ def node_labels(network: Network, table: Table, config: Config) -> dict[str, Arr
         (config.source_label_column, "sourceLabelColumn", graph.sources),
         (config.target_label_column, "targetLabelColumn", graph.targets),
     ):
-        column = _column(table, name, option).cast(pl.String) if name else pl.Series(dtype=pl.String)
+        column = (
+            _column(table, name, option).cast(pl.String) if name else pl.Series(dtype=pl.String)
+        )
         if column.n_unique() > 1000:
             raise InputError(f"The column {name!r} has over 1,000 labels. Check {option}.")
         for label in filter(None, column.unique()):
@@ -125,7 +129,9 @@ def _column(table: Table, name: str, option: str) -> pl.Series:
 
 def _with_types(network: Network, table: Table, config: Config) -> Network:
     if (column := type_column(table, config)) is None:
-        raise InputError("Relationship types need a column. Name it with typeColumn (--type-column).")
+        raise InputError(
+            "Relationship types need a column. Name it with typeColumn (--type-column)."
+        )
     names = column.fill_null("").unique().sort()
     types = column.fill_null("").replace_strict(names, pl.Series(np.arange(len(names))))
     graph = replace(network.graph, types=types.to_numpy(), type_names=tuple(names))

@@ -47,16 +47,28 @@ def run_demo(server: Server, say: Say, show: Say) -> None:
         return
     _show_findings(_through_procedure(server, payments, say), rings, exact, show)
     home = server.home
-    password = "your NEO4J_PASSWORD" if os.environ.get("NEO4J_PASSWORD") else f"the password in {home.password_file}"
+    password = (
+        "your NEO4J_PASSWORD"
+        if os.environ.get("NEO4J_PASSWORD")
+        else f"the password in {home.password_file}"
+    )
     show(f"\nOpen {server.browser}\nSign in as neo4j with {password}, and run:\n")
     show("  MATCH path = ()-[:MOTIF]->() RETURN path")
-    show("  CALL qmotif.cluster.write({motif: 'cycle3', timeProperty: 'time', window: 'P7D', clusterLabels: true})")
-    show(f"\nNeo4j and the sidecar keep running. Stop both with: qmotif neo4j stop --home {home.path}")
+    show(
+        "  CALL qmotif.cluster.write({motif: 'cycle3', timeProperty: 'time', window: 'P7D', "
+        "clusterLabels: true})"
+    )
+    show(
+        f"\nNeo4j and the sidecar keep running. Stop both with `make stop`, or:\n"
+        f"  qmotif neo4j stop --home {home.path}"
+    )
 
 
 def _through_procedure(server: Server, payments: pl.DataFrame, say: Say) -> _Found:
     home, password = server.home, server.home.password or ""
-    settings = Settings(uri=server.uri, username="neo4j", password=SecretStr(password), database=None)
+    settings = Settings(
+        uri=server.uri, username="neo4j", password=SecretStr(password), database=None
+    )
     with Database.connect(settings=settings) as database:
         ids = [*payments["payer"], *payments["payee"]]
         if database.read(query("demo/strangers"), ids=ids)[0]["count"]:
@@ -93,10 +105,14 @@ def _show_findings(
     found: _Found, rings: list[set[str]], exact: dict[tuple[str, str], float], show: Say
 ) -> None:
     report = found.report
-    show(f"\nThe tightest of {report['communityCount']} clusters by cycle3, in synthetic payments:\n")
+    show(
+        f"\nThe tightest of {report['communityCount']} clusters by cycle3, in synthetic payments:\n"
+    )
     recovered = set()
     for summary in report["clusters"][: len(rings) + 2]:
-        members = {node for node, number in found.clusters.items() if number == summary["communityId"]}
+        members = {
+            node for node, number in found.clusters.items() if number == summary["communityId"]
+        }
         best = max(range(len(rings)), key=lambda ring: len(rings[ring] & members))
         shared, verdict = len(rings[best] & members), "chance cycles"
         if 2 * shared > max(len(members), len(rings[best])):
@@ -115,5 +131,5 @@ def _show_findings(
     )
     show(
         f"That took {report['oracleQueries']:,} oracle queries, where a classical scan checks "
-        f"{report['classicalQueries']:,} walks. Simulated circuits are slower than the method exact."
+        f"{report['classicalQueries']:,} walks. Simulation is slower than the method exact."
     )

@@ -35,8 +35,12 @@ class Home:
 
     def create(self) -> None:
         foreign = (self.path / name for name in ("conf", "data", "password"))
-        if self.path.is_file() or (not self._state_file.exists() and any(map(Path.exists, foreign))):
-            raise InputError(f"{self.path} holds files that qmotif did not make. Choose another --home.")
+        if self.path.is_file() or (
+            not self._state_file.exists() and any(map(Path.exists, foreign))
+        ):
+            raise InputError(
+                f"{self.path} holds files that qmotif did not make. Choose another --home."
+            )
         self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.remember()
         for name in ("conf", "logs", "plugins", "web"):
@@ -69,7 +73,11 @@ class Home:
         pid, started = self.state.get(name) or (None, 0)
         with suppress(psutil.Error):
             process = psutil.Process(pid) if pid else None
-            if process and abs(process.create_time() - started) < 2 and process.status() != "zombie":
+            if (
+                process
+                and abs(process.create_time() - started) < 2
+                and process.status() != "zombie"
+            ):
                 return process
         return None
 
@@ -79,7 +87,9 @@ class Home:
         while sign not in (text := log.read_text(errors="replace")):
             if self.process(name) is None or time.monotonic() > deadline:
                 self.stop(name)
-                causes = [line for line in text.splitlines() if "Caused by" in line or "rror" in line]
+                causes = [
+                    line for line in text.splitlines() if "Caused by" in line or "rror" in line
+                ]
                 reason = (causes or text.splitlines() or ["no output"])[-1][:400]
                 raise QmotifError(f"The {name} process did not start: {reason} See {log}.")
             time.sleep(0.1)

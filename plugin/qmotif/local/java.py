@@ -28,7 +28,10 @@ class MissingToolError(QmotifError):
 def find_java(least: int) -> str:
     home = os.environ.get("JAVA_HOME")
     java = shutil.which("java", path=home and str(Path(home, "bin")))
-    said = java and subprocess.run([java, "-version"], capture_output=True, text=True, check=False).stderr
+    said = (
+        java
+        and subprocess.run([java, "-version"], capture_output=True, text=True, check=False).stderr
+    )
     found = re.search(r'version "(\d+)', said or "")
     if not java or not found or int(found[1]) < least:
         have = f"found Java {found[1]}" if found else "found none"
@@ -40,7 +43,13 @@ def server_jars(version: str, say: Say) -> Path:
     def fetch(work: Path) -> None:
         say(f"Fetching Neo4j {version} with Maven, about 140 MB. This happens once.")
         (work / "pom.xml").write_bytes((files("qmotif.local") / "server-pom.xml").read_bytes())
-        _maven(work, f"-Dneo4j.version={version}", "-DincludeScope=runtime", "-DoutputDirectory=target", _COPY)
+        _maven(
+            work,
+            f"-Dneo4j.version={version}",
+            "-DincludeScope=runtime",
+            "-DoutputDirectory=target",
+            _COPY,
+        )
 
     return _cached(f"neo4j-{version}", fetch)
 
@@ -78,11 +87,13 @@ def _cached(name: str, make: Callable[[Path], None]) -> Path:
 
 def _maven(folder: Path, *arguments: str) -> None:
     if not (maven := shutil.which("mvn")):
-        raise MissingToolError(f"A local Neo4j is fetched with Maven, and qmotif found none. {_HOW}")
+        raise MissingToolError(
+            f"A local Neo4j is fetched with Maven, and qmotif found none. {_HOW}"
+        )
     command = [maven, "--batch-mode", "--quiet", *arguments]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode:
-        reason = next((line for line in done.stdout.splitlines() if "ERROR" in line), done.stderr)
+        reason = " ".join(re.findall(r"\[ERROR\] (.*)", done.stdout)[:2]) or done.stderr
         raise QmotifError(
             f"Maven failed: {reason.strip()[:500]} Check the network, the Neo4j version, and that "
             "Java is a JDK."

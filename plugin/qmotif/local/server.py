@@ -8,26 +8,38 @@ import socket
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from qmotif.local.home import Home
 from qmotif.local.java import Say, find_java, procedures_jar, server_jars
 from quantum_core.errors import InputError, QmotifError
 
-DEFAULTS = {"version": "5.26.30", "bolt_port": 7687, "http_port": 7474, "heap": "2g"}
+DEFAULTS: dict[str, Any] = {
+    "version": "5.26.30",
+    "bolt_port": 7687,
+    "http_port": 7474,
+    "heap": "2g",
+}
 _OPENS = ("java.nio", "java.io", "sun.nio.ch", "java.util.concurrent")
+_ADMIN = "org.neo4j.server.startup.Neo4jAdminCommand"
 _START_SECONDS = 240
 
 
 class Server:
     """An option that is not given keeps its value from the home's last start."""
 
-    def __init__(self, home: Home, **options: object) -> None:
+    def __init__(self, home: Home, **options: Any) -> None:
         self.home = home
         given = {} if home.process("neo4j") else {k: v for k, v in options.items() if v is not None}
         self._options = {key: (DEFAULTS | home.state | given)[key] for key in DEFAULTS}
         self.version, self.heap = str(self._options["version"]), str(self._options["heap"])
-        self.bolt_port, self.http_port = int(self._options["bolt_port"]), int(self._options["http_port"])
-        if not re.fullmatch(r"\d+\.\d+\.\d+", self.version) or not re.fullmatch(r"\d+[mg]", self.heap):
+        self.bolt_port, self.http_port = (
+            int(self._options["bolt_port"]),
+            int(self._options["http_port"]),
+        )
+        if not re.fullmatch(r"\d+\.\d+\.\d+", self.version) or not re.fullmatch(
+            r"\d+[mg]", self.heap
+        ):
             raise InputError("Give a version such as 5.26.30, and a heap such as 2g or 512m.")
         self._calendar = not self.version.startswith("5.")
 
@@ -94,9 +106,14 @@ class Server:
             settings[f"server.{connector}.listen_address"] = f"127.0.0.1:{port}"
             settings[f"server.{connector}.advertised_address"] = f"localhost:{port}"
         if self._calendar:  # These versions broadcast on the network by default.
-            settings |= {"dbms.fleet_manager.enabled": "false", "server.fleet_discovery.enabled": "false"}
+            settings |= {
+                "dbms.fleet_manager.enabled": "false",
+                "server.fleet_discovery.enabled": "false",
+            }
         path = self.home.path / "conf" / "neo4j.conf"
-        lines = path.read_text().splitlines() if path.exists() else ["server.memory.pagecache.size=1g"]
+        lines = (
+            path.read_text().splitlines() if path.exists() else ["server.memory.pagecache.size=1g"]
+        )
         lines = [line for line in lines if line.partition("=")[0].strip() not in settings]
         path.write_text("\n".join([*lines, *map("=".join, settings.items()), ""]))
 
@@ -105,16 +122,18 @@ class Server:
             self.home.password_file.touch(0o600)
             self.home.password_file.write_text((password := secrets.token_hex(12)) + "\n")
         if len(password) < 8 or not password.isprintable():
-            raise InputError("Neo4j needs a password of 8 printable characters or more. Change NEO4J_PASSWORD.")
+            raise InputError(
+                "Neo4j needs a password of 8 printable characters or more. Change NEO4J_PASSWORD."
+            )
         quoted = password.replace("\\", "\\\\").replace('"', '\\"')
         # In a private argument file, since other users can see a command line.
         with tempfile.TemporaryDirectory() as folder:
             arguments = Path(folder, "arguments")
-            arguments.write_text(
-                f'org.neo4j.server.startup.Neo4jAdminCommand dbms set-initial-password -- "{quoted}"'
-            )
+            arguments.write_text(f'{_ADMIN} dbms set-initial-password -- "{quoted}"')
             command = [*java, "-XX:TieredStopAtLevel=1", f"@{arguments}"]
-            done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+            done = subprocess.run(
+                command, env=environment, capture_output=True, text=True, check=False
+            )
         if done.returncode:
             reason = (done.stderr + done.stdout).replace(password, "***").strip()[:400]
             raise QmotifError(f"Neo4j did not take its first password: {reason}")

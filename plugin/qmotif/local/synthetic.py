@@ -20,7 +20,9 @@ def payment_network(
     random = np.random.default_rng(seed)
     popularity = np.arange(5, accounts + 5) ** -0.5
     payers = random.integers(accounts, size=3 * accounts)
-    payees = random.permutation(accounts)[random.choice(accounts, len(payers), p=popularity / popularity.sum())]
+    payees = random.permutation(accounts)[
+        random.choice(accounts, len(payers), p=popularity / popularity.sum())
+    ]
     amounts, days = random.lognormal(4, 1, len(payers)), random.uniform(0, _DAYS, len(payers))
     rows = [row for row in zip(payers, payees, amounts, days, strict=True) if row[0] != row[1]]
     sizes = random.integers(6, 10, rings)
@@ -36,7 +38,12 @@ def payment_network(
     name = f"A{{:0{len(str(accounts))}}}".format
     frame = pl.DataFrame(
         [
-            (name(payer), name(payee), round(amount, 2), _START + timedelta(seconds=int(day * 86_400)))
+            (
+                name(payer),
+                name(payee),
+                round(amount, 2),
+                _START + timedelta(seconds=int(day * 86_400)),
+            )
             for payer, payee, amount, day in sorted(rows, key=lambda row: row[3])
         ],
         ["payer", "payee", "amount", "time"],

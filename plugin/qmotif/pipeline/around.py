@@ -53,11 +53,19 @@ def run_around(run: Run, names: Sequence[object]) -> LocalResult:
     inside = run.source.near(cluster.nodes, 0)
     members, warnings = inside.positions(cluster.nodes), list(inside.warnings)
     members, scores = members[members >= 0], cluster.scores[members >= 0]
-    rows = np.flatnonzero(np.isin(inside.graph.sources, members) & np.isin(inside.graph.targets, members))
-    if idle := [str(name) for name, seed in zip(names, seeds, strict=True) if seed not in cluster.nodes]:
-        warnings.append(f"No instance of {describe(run.terms)} has as an anchor: {', '.join(idle[:20])}.")
+    rows = np.flatnonzero(
+        np.isin(inside.graph.sources, members) & np.isin(inside.graph.targets, members)
+    )
+    if idle := [
+        str(name) for name, seed in zip(names, seeds, strict=True) if seed not in cluster.nodes
+    ]:
+        warnings.append(
+            f"No instance of {describe(run.terms)} has as an anchor: {', '.join(idle[:20])}."
+        )
     if len(rows) > _MOST_PAYMENTS:
-        warnings.append(f"Only {_MOST_PAYMENTS:,} of the cluster's {len(rows):,} payments are listed.")
+        warnings.append(
+            f"Only {_MOST_PAYMENTS:,} of the cluster's {len(rows):,} payments are listed."
+        )
     return LocalResult(
         motif=describe(run.terms),
         nodes=inside.names.gather(members).to_list(),

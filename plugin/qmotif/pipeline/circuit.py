@@ -27,7 +27,9 @@ def run_circuit(run: Run, first: object, second: object, iterations: int) -> Any
     graph, pair = network.graph, network.positions(ids)
     pins = np.array([pair, pair[::-1]])
     for _, part in run.terms[0].motif.two_anchor_parts():
-        spaces = walk_spaces(graph, part, part.anchors, pins[matches(graph, part, part.anchors, pins)])
+        spaces = walk_spaces(
+            graph, part, part.anchors, pins[matches(graph, part, part.anchors, pins)]
+        )
         if not len(spaces):
             continue
         gates = built_size(Neighbourhood(spaces, 0)).flips.total() * max(1, iterations)

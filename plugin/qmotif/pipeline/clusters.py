@@ -5,8 +5,8 @@ import polars as pl
 
 from qmotif.config import Config
 from qmotif.files.delimited import read_delimited
-from qmotif.files.raw import read_bytes
 from qmotif.files.output import unescaped
+from qmotif.files.raw import read_bytes
 from qmotif.network import Network, as_text
 from qmotif.pipeline.run import Run
 from qmotif.pipeline.summaries import summarise
@@ -41,8 +41,12 @@ def run_cluster(run: Run) -> ClusterResult:
     if objective != "sweep":  # There the numbers have a meaning.
         previous = np.full(len(labels), -1)
         previous[nodes[nodes >= 0]] = before[nodes >= 0]
-        sizes = dict(zip(*(part.tolist() for part in np.unique(before, return_counts=True)), strict=True))
-        numbers, report.new_clusters, report.gone_clusters, report.changed_clusters = keep_numbers(labels, previous, sizes)
+        sizes = dict(
+            zip(*(part.tolist() for part in np.unique(before, return_counts=True)), strict=True)
+        )
+        numbers, report.new_clusters, report.gone_clusters, report.changed_clusters = keep_numbers(
+            labels, previous, sizes
+        )
         labels = np.r_[numbers, -1][labels]
         for cluster in report.clusters:
             cluster.community_id = int(numbers[cluster.community_id])
@@ -52,7 +56,9 @@ def run_cluster(run: Run) -> ClusterResult:
 
 
 def _read_previous(path: str) -> pl.DataFrame:
-    frame = read_delimited(read_bytes(path), Config.of({"header": True, "delimiter": "comma"})).frame
+    frame = read_delimited(
+        read_bytes(path), Config.of({"header": True, "delimiter": "comma"})
+    ).frame
     if frame.columns == ["node", "cluster"]:
         frame = frame.filter(pl.col("cluster") != "")
         clusters = frame["cluster"].cast(pl.UInt32, strict=False).cast(pl.Int64)

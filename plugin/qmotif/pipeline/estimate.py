@@ -82,7 +82,9 @@ def run_estimate(run: Run) -> Estimate:
     loading = preparation_steps(machine, degree)
     walks = sum(scan_size(graph, motif) for motif in motifs)
     reads = walks * (1 + (len(largest.edges) - largest.size + 1) * degree.bit_length())
-    scan = MethodCost(method="exact", queries=walks, list_queries=reads, seconds=reads * READ_SECONDS)
+    scan = MethodCost(
+        method="exact", queries=walks, list_queries=reads, seconds=reads * READ_SECONDS
+    )
     methods = [scan]
     for done, method in enumerate(("grover", "counting", "quantum-spectral"), start=1):
         forecasts = [forecast(method, graph, motif, setup, run.config) for motif in motifs]
@@ -101,10 +103,16 @@ def run_estimate(run: Run) -> Estimate:
                 toffolis_qrom=round(cost.toffolis_qrom),
                 toffolis_qram_with_loading=round(cost.toffolis_qram + loading),
                 toffolis_qrom_with_loading=round(cost.toffolis_qrom + loading),
-                break_even_degree=break_even_degree(method, largest, degree, cost.queries / max(walks, 1)),
-                break_even_degree_in_time=break_even_degree(method, largest, degree, seconds / max(scan.seconds, READ_SECONDS)),
+                break_even_degree=break_even_degree(
+                    method, largest, degree, cost.queries / max(walks, 1)
+                ),
+                break_even_degree_in_time=break_even_degree(
+                    method, largest, degree, seconds / max(scan.seconds, READ_SECONDS)
+                ),
                 simulation_seconds={
-                    name: sum(part.seconds for part in parts) if all(part.possible for part in parts) else None
+                    name: sum(part.seconds for part in parts)
+                    if all(part.possible for part in parts)
+                    else None
                     for name, parts in simulations.items()
                 },
             )
@@ -112,7 +120,9 @@ def run_estimate(run: Run) -> Estimate:
         run.runner.progress("Estimating", done / 3)
     warnings = list(network.warnings)
     if run.rules != PLAIN:
-        warnings.append("Only exact honours window, ordered and weighting. These costs ignore them.")
+        warnings.append(
+            "Only exact honours window, ordered and weighting. These costs ignore them."
+        )
     return Estimate(
         motif=describe(run.terms),
         node_count=graph.size,

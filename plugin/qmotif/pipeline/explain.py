@@ -11,13 +11,12 @@ from qmotif.motifs import describe
 from qmotif.network import Network
 from qmotif.pipeline.run import Run
 from qmotif.report import Record
+from qmotif.times import EPOCH_SECONDS
 from quantum_core.errors import InputError
 from quantum_core.exact.instances import instances_between
 from quantum_core.exact.witnesses import witnesses
 from quantum_core.jit import Array
 from quantum_core.motifs.motif import Motif
-
-from qmotif.times import EPOCH_SECONDS
 
 
 class Payment(Record):
@@ -81,7 +80,9 @@ def run_explain(run: Run, first: object, second: object) -> Explanation:
         for assignments, values in instances_between(network.graph, motif, run.rules, u, v):
             result.weight += coefficient * float(values.sum())
             result.instance_count += len(values)
-            for nodes, value in zip(assignments[: run.config.limit - len(result.instances)], values, strict=False):
+            for nodes, value in zip(
+                assignments[: run.config.limit - len(result.instances)], values, strict=False
+            ):
                 result.instances.append(_instance(run, network, motif, nodes, coefficient * value))
     if not result.instance_count:
         result.warnings.append(f"No instance of {result.motif} has both nodes as anchors.")

@@ -82,7 +82,8 @@ def run_profile(run: Run) -> Profile:
     warnings = list(network.warnings)
     if skipped := [name for name in rows if name not in motifs]:
         warnings.append(
-            f"Too large to profile: {', '.join(skipped)}. Leave hubs out with maxDegree, or set force."
+            f"Too large to profile: {', '.join(skipped)}. "
+            "Leave hubs out with maxDegree, or set force."
         )
     ranked = sorted(rows.values(), key=lambda row: np.inf if row.z_score is None else -row.z_score)
     return Profile(motifs=ranked, rewirings=config.rewirings, warnings=warnings)
@@ -90,7 +91,13 @@ def run_profile(run: Run) -> Profile:
 
 def _weights(run: Run, graph: Graph, motif: Motif, runner: Runner) -> MotifGraph | None:
     try:
-        return exact_weights(graph, motif, run.rules, budget=run.budget if run.config.force else _BUDGET, runner=runner)
+        return exact_weights(
+            graph,
+            motif,
+            run.rules,
+            budget=run.budget if run.config.force else _BUDGET,
+            runner=runner,
+        )
     except TooLargeError:
         return None
 

@@ -13,7 +13,12 @@ from quantum_core.algorithms.sparsifier import constants, sparsify_motif_graph
 from quantum_core.backends.base import Backend, Ledger
 from quantum_core.backends.choose import get_backend
 from quantum_core.clustering.laplacian import MAX_ERROR_NODES, spectral_error
-from quantum_core.cost.forecast import Forecast, forecast_counting, forecast_grover, forecast_spectral
+from quantum_core.cost.forecast import (
+    Forecast,
+    forecast_counting,
+    forecast_grover,
+    forecast_spectral,
+)
 from quantum_core.cost.simulation import BACKENDS, check_simulation
 from quantum_core.errors import InputError
 from quantum_core.exact.weights import exact_weights
@@ -60,13 +65,17 @@ def quantum_motif_graph(run: Run, graph: Graph) -> QuantumResult:
     setup = setup_of(run, backend)
     each = replace(setup, delta=config.delta / len(run.terms))
     if config.spectral_error and graph.size > MAX_ERROR_NODES:
-        raise InputError(f"spectralError is measured on up to {MAX_ERROR_NODES:,} nodes. Leave it out.")
+        raise InputError(
+            f"spectralError is measured on up to {MAX_ERROR_NODES:,} nodes. Leave it out."
+        )
     if backend.name in BACKENDS:
         for _, motif in run.terms:
             predicted = forecast(config.method, graph, motif, each, config)
             check_simulation(predicted, config.method, backend.name, config.force)
     if config.method == "quantum-spectral":
-        kept, ledger = sparsify_motif_graph(graph, run.terms, setup, config.sparsifier, config.sparsifier_epsilon)
+        kept, ledger = sparsify_motif_graph(
+            graph, run.terms, setup, config.sparsifier, config.sparsifier_epsilon
+        )
         error = None
         if config.spectral_error:  # Classical, and after the algorithm has ended.
             exact = MotifGraph.combine([(c, exact_weights(graph, m)) for c, m in run.terms])
@@ -100,7 +109,9 @@ def note_costs(report: Report, result: QuantumResult, config: Config) -> None:
     if config.method != "quantum-spectral":
         return
     report.sparsifier = Sparsification(
-        setting=config.sparsifier, edges_kept=len(result.weights), spectral_error=result.spectral_error
+        setting=config.sparsifier,
+        edges_kept=len(result.weights),
+        spectral_error=result.spectral_error,
     )
     if config.sparsifier == "practical":
         report.guarantee_holds = False

@@ -93,7 +93,11 @@ def open_run(
         from qmotif.database.migrations import pending
         from qmotif.database.source import DatabaseSource
 
-        database = source if isinstance(source, Database) else stack.enter_context(Database.connect(source))
+        database = (
+            source
+            if isinstance(source, Database)
+            else stack.enter_context(Database.connect(source))
+        )
         if config.write:
             pending(database)
         opened = DatabaseSource(database, config, motifs, runner)

@@ -30,16 +30,23 @@ class Store:
         config, report = self._run.config, result.report
         labelled = [c.community_id for c in report.clusters if config.cluster_labels and c.volume]
         clusters = None if labels is None else Clusters(labels, config.write_property, labelled)
-        written = self._writer.write(self._stored, config, result.network, result.motif_graph, clusters)
+        written = self._writer.write(
+            self._stored, config, result.network, result.motif_graph, clusters
+        )
         for counter, count in written.counts.items():
             setattr(report, counter, count)
         report.name, report.nodes_skipped = self._stored.name, len(written.gone)
         report.warnings += written.warnings
         if written.gone:
-            report.warnings.append(f"Skipped {len(written.gone):,} nodes that were deleted during the run.")
+            report.warnings.append(
+                f"Skipped {len(written.gone):,} nodes that were deleted during the run."
+            )
         if clusters:
             report.write_property = chosen = written.write_property
-            if not config.write_property and chosen not in (DEFAULT_PROPERTY, *self._stored.properties):
+            if not config.write_property and chosen not in (
+                DEFAULT_PROPERTY,
+                *self._stored.properties,
+            ):
                 report.warnings.append(
                     f"Another enrichment holds {DEFAULT_PROPERTY}, so the clusters are in {chosen}."
                 )

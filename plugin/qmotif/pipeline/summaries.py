@@ -74,11 +74,17 @@ def _motif_measures(
     instances, budget = None, run.budget if config.force else _TALLY
     with suppress(TooLargeError):
         if cuts is None:
-            tallies = [tally_instances(graph, m, run.rules, labels, run.runner, budget) for _, m in run.terms]
+            tallies = [
+                tally_instances(graph, m, run.rules, labels, run.runner, budget)
+                for _, m in run.terms
+            ]
             instances = np.sum([inside for inside, _ in tallies], axis=0)
             cuts = np.dot([term.coefficient for term in run.terms], [cut for _, cut in tallies])
         else:
-            inside = [instances_inside(graph, m, run.rules, labels, run.runner, budget) for _, m in run.terms]
+            inside = [
+                instances_inside(graph, m, run.rules, labels, run.runner, budget)
+                for _, m in run.terms
+            ]
             instances = np.sum(inside, axis=0)
     if max(anchors) > 3:
         warnings.append(

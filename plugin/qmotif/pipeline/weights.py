@@ -52,7 +52,17 @@ def exact_motif_graph(run: Run, network: Network) -> MotifGraph:
     early = least if [term.coefficient for term in run.terms] == [1] else 0
     with naming_hubs(network):
         parts = [
-            (c, exact_weights(network.graph, motif, run.rules, min_weight=early, budget=run.budget, runner=run.runner))
+            (
+                c,
+                exact_weights(
+                    network.graph,
+                    motif,
+                    run.rules,
+                    min_weight=early,
+                    budget=run.budget,
+                    runner=run.runner,
+                ),
+            )
             for c, motif in run.terms
         ]
     return MotifGraph.combine(parts).at_least(least)
@@ -80,7 +90,9 @@ def _report(run: Run, network: Network, weights: MotifGraph) -> Report:
         node_count=graph.size,
         relationship_count=len(graph.sources) + sum(network.dropped.values()),
         self_loops_dropped=loops,
-        parallel_relationships_merged=len(graph.sources) - loops - (arcs if any(m.directed for m in motifs) else edges),
+        parallel_relationships_merged=len(graph.sources)
+        - loops
+        - (arcs if any(m.directed for m in motifs) else edges),
         relationships_left_out=network.dropped,
         columns=network.columns,
         pair_count=len(weights),

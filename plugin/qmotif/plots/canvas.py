@@ -10,7 +10,8 @@ from qmotif.files.output import whole_file
 from quantum_core.errors import InputError
 
 COLOURS = (
-    "#2b6cb0 #dd6b20 #2f855a #c53030 #6b46c1 #b7791f #d53f8c #00a3c4 #718096 #7b9e19 #7b341e #5a67d8"
+    "#2b6cb0 #dd6b20 #2f855a #c53030 #6b46c1 #b7791f #d53f8c #00a3c4 #718096 #7b9e19 #7b341e "
+    "#5a67d8"
 ).split()
 
 

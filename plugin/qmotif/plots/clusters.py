@@ -34,7 +34,9 @@ def plot_clusters(result: ClusterResult, path: Path) -> None:
         _draw_cut(axes["cut"], result)
         sizes, conductances = np.array([(c.size, c.conductance) for c in report.clusters]).T
         colours = [_colour(cluster.community_id) for cluster in report.clusters]
-        axes["sizes"].scatter(sizes, conductances, c=colours, alpha=0.7, rasterized=len(sizes) > 500)
+        axes["sizes"].scatter(
+            sizes, conductances, c=colours, alpha=0.7, rasterized=len(sizes) > 500
+        )
         axes["sizes"].set(title="Clusters", xlabel="nodes", ylabel="conductance")
         if sizes.max() > 100 * sizes.min():
             axes["sizes"].set_xscale("log")
@@ -58,8 +60,15 @@ def _draw_graph(axes: Any, result: ClusterResult) -> None:
     places, discs = np.zeros(graph.size, complex), np.full(graph.size, -1)
     for disc, cluster in enumerate(clusters[shown].tolist()):
         nodes, centre, colour = np.flatnonzero(labels == cluster), centres[disc], _colour(cluster)
-        places[nodes], discs[nodes] = centre + radii[disc] * within_disc(matrix[nodes][:, nodes]), disc
-        axes.add_patch(Circle((centre.real, centre.imag), 1.04 * radii[disc] + 0.2, color=colour, alpha=0.1, lw=0))
+        places[nodes], discs[nodes] = (
+            centre + radii[disc] * within_disc(matrix[nodes][:, nodes]),
+            disc,
+        )
+        axes.add_patch(
+            Circle(
+                (centre.real, centre.imag), 1.04 * radii[disc] + 0.2, color=colour, alpha=0.1, lw=0
+            )
+        )
         dots = {"s": min(110, 30_000 / count), "lw": 0, "zorder": 3, "rasterized": count > 2000}
         axes.scatter(places[nodes].real, places[nodes].imag, color=colour, **dots)
         if disc < _MOST_CAPTIONS and 14 * radii[disc] > radii[0]:
@@ -69,7 +78,15 @@ def _draw_graph(axes: Any, result: ClusterResult) -> None:
     if count <= _MOST_NAMES:
         for node in np.flatnonzero(discs >= 0).tolist():
             name, spot = str(result.weights.network.names[node])[-12:], places[node]
-            axes.annotate(name, (spot.real, spot.imag), (0, -12), textcoords="offset points", ha="center", size=6.5, zorder=4)
+            axes.annotate(
+                name,
+                (spot.real, spot.imag),
+                (0, -12),
+                textcoords="offset points",
+                ha="center",
+                size=6.5,
+                zorder=4,
+            )
     drawn = (discs[graph.sources] >= 0) & (discs[graph.targets] >= 0)
     ends, weights = np.stack([graph.sources[drawn], graph.targets[drawn]]), graph.weights[drawn]
     notes = ["#cluster: nodes.", "A thicker line is a heavier pair."]
@@ -82,7 +99,9 @@ def _draw_graph(axes: Any, result: ClusterResult) -> None:
         _draw_lines(axes, places[ends], weights, 2.5)
     if hidden := len(clusters) - len(shown):
         notes.append(f"{hidden:,} smaller clusters are not drawn.")
-    axes.text(0.5, -0.01, " ".join(notes), transform=axes.transAxes, ha="center", va="top", color="gray")
+    axes.text(
+        0.5, -0.01, " ".join(notes), transform=axes.transAxes, ha="center", va="top", color="gray"
+    )
     axes.set_aspect("equal", "datalim")
     axes.margins(0.03)
 
@@ -93,7 +112,9 @@ def _draw_lines(axes: Any, ends: Array, weights: Array, widest: float) -> None:
     segments = np.stack([ends.real.T, ends.imag.T], axis=-1)
     widths = 0.2 + widest * weights / weights.max(initial=1e-300)
     alpha = float(np.clip(12 / np.sqrt(len(weights) + 1), 0.1, 0.45))
-    axes.add_collection(LineCollection(list(segments), linewidths=widths, color="#4a5568", alpha=alpha))
+    axes.add_collection(
+        LineCollection(list(segments), linewidths=widths, color="#4a5568", alpha=alpha)
+    )
 
 
 def _draw_cut(axes: Any, result: ClusterResult) -> None:

@@ -38,7 +38,8 @@ def reproduce_paper(folder: Path, quick: bool, seed: int, progress: Progress) ->
 
 def _tables(plan: Plan, findings: Findings) -> str:
     lines = [
-        f"Conductance difference at epsilon 0.1, mean ± deviation over {plan.graphs_per_size} graphs:",
+        f"Conductance difference at epsilon 0.1, mean ± deviation "
+        f"over {plan.graphs_per_size} graphs:",
         "",
         "| n | cluster graphs | paper | LFR graphs | paper |",
         "| --- | --- | --- | --- | --- |",
@@ -55,10 +56,17 @@ def _tables(plan: Plan, findings: Findings) -> str:
         "",
         "| epsilon | difference |",
         "| --- | --- |",
-        *(f"| {e:g} | {_spread(row)} |" for e, row in zip(plan.epsilons, findings.by_epsilon, strict=True)),
+        *(
+            f"| {e:g} | {_spread(row)} |"
+            for e, row in zip(plan.epsilons, findings.by_epsilon, strict=True)
+        ),
         "",
     ]
-    moved = zip(CIRCLE_EPSILONS[1:], map(_moved, [findings.circles[0]] * 4, findings.circles[1:]), strict=True)
+    moved = zip(
+        CIRCLE_EPSILONS[1:],
+        map(_moved, [findings.circles[0]] * 4, findings.circles[1:]),
+        strict=True,
+    )
     shares = ", ".join(f"{share:.0%} at epsilon {epsilon:g}" for epsilon, share in moved)
     lines.append(f"Points of the two circles that change cluster: {shares}.")
     lines.append("In the paper's handpicked graph, some change from epsilon 0.6 on.")
@@ -80,14 +88,36 @@ def _plot_differences(plan: Plan, findings: Findings, path: Path) -> None:
         sizes = np.array(plan.sizes)
         for i, (family, ours) in enumerate(findings.by_size.items()):
             style = {"color": COLOURS[i], "capsize": 2}
-            left.errorbar(sizes + 50 * i - 35, ours.mean(axis=1), ours.std(axis=1), fmt="o", label=family, **style)
+            left.errorbar(
+                sizes + 50 * i - 35,
+                ours.mean(axis=1),
+                ours.std(axis=1),
+                fmt="o",
+                label=family,
+                **style,
+            )
             means, deviations = np.array([PAPER[size][i] for size in plan.sizes]).T
-            left.errorbar(sizes + 50 * i - 15, means, deviations, fmt="x", alpha=0.4, label=f"{family}, paper", **style)
+            left.errorbar(
+                sizes + 50 * i - 15,
+                means,
+                deviations,
+                fmt="x",
+                alpha=0.4,
+                label=f"{family}, paper",
+                **style,
+            )
         left.set(title="epsilon = 0.1", xlabel="nodes", ylabel="conductance difference")
         left.margins(y=0.25)
         left.legend(frameon=False, ncols=4, fontsize=8, loc="upper center")
         rows = findings.by_epsilon
-        right.errorbar(plan.epsilons, rows.mean(axis=1), rows.std(axis=1), fmt="o-", color=COLOURS[1], capsize=2)
+        right.errorbar(
+            plan.epsilons,
+            rows.mean(axis=1),
+            rows.std(axis=1),
+            fmt="o-",
+            color=COLOURS[1],
+            capsize=2,
+        )
         right.set(title=f"LFR graphs of {plan.sizes[-1]} nodes", xlabel="epsilon")
 
 
@@ -95,6 +125,8 @@ def _plot_circles(findings: Findings, path: Path) -> None:
     with canvas(path, 12, 2.7) as figure:
         panels = figure.subplots(1, len(CIRCLE_EPSILONS))
         for axes, epsilon, labels in zip(panels, CIRCLE_EPSILONS, findings.circles, strict=True):
-            axes.scatter(*findings.points.T, c=[COLOURS[int(label != labels[0])] for label in labels], s=6)
+            axes.scatter(
+                *findings.points.T, c=[COLOURS[int(label != labels[0])] for label in labels], s=6
+            )
             axes.set(title=f"epsilon = {epsilon:g}", aspect="equal")
             axes.set_axis_off()

@@ -34,7 +34,10 @@ class Monitor:
         self._registry = registry = CollectorRegistry()
         self.jobs = Counter("qmotif_jobs", "Job runs, by outcome.", ["status"], registry=registry)
         self.seconds = Histogram(
-            "qmotif_job_seconds", "How long runs took.", buckets=(1, 10, 60, 600, 3600), registry=registry
+            "qmotif_job_seconds",
+            "How long runs took.",
+            buckets=(1, 10, 60, 600, 3600),
+            registry=registry,
         )
         self.queued = Gauge("qmotif_jobs_queued", "Jobs that wait.", registry=registry)
         self.running = Gauge("qmotif_jobs_running", "Jobs running here.", registry=registry)
@@ -52,7 +55,9 @@ class Monitor:
 
     @property
     def healthy(self) -> bool:
-        return self.last_contact is not None and time.monotonic() - self.last_contact < _STALE_SECONDS
+        return (
+            self.last_contact is not None and time.monotonic() - self.last_contact < _STALE_SECONDS
+        )
 
     def close(self) -> None:
         self._server.shutdown()

@@ -81,7 +81,9 @@ class Sidecar:
 
     def _turn(self) -> None:
         if self._running and self._running.outcome is None:
-            self._running.outcome = self._worker.poll(_POLL_SECONDS) or self._overstep(self._running)
+            self._running.outcome = self._worker.poll(_POLL_SECONDS) or self._overstep(
+                self._running
+            )
         try:
             if not self._ready:
                 self._prepare()
@@ -143,7 +145,12 @@ class Sidecar:
                     log("schedule.fired", schedule=schedule["schedule"], jobId=job_id)
             except InputError as error:
                 if str(error) not in self._broken_schedules:
-                    log("schedule.broken", "error", schedule=schedule.get("schedule"), error=str(error))
+                    log(
+                        "schedule.broken",
+                        "error",
+                        schedule=schedule.get("schedule"),
+                        error=str(error),
+                    )
                 self._broken_schedules.add(str(error))
 
     def _claim(self, task: str | None = None) -> bool:
@@ -163,7 +170,9 @@ class Sidecar:
         attempt, started = job.properties["attempts"], time.monotonic()
         log("job.started", jobId=job.id, task=job.task[:100], attempt=attempt)
         if attempt > self._limits.attempts:
-            self._finish(job, Outcome(error="Each sidecar that took the job died.", retry=True), started)
+            self._finish(
+                job, Outcome(error="Each sidecar that took the job died.", retry=True), started
+            )
         elif job.task == "schedule.create":  # At once, also beside a long job.
             self._finish(job, self._create_schedule(job), started)
         else:
@@ -196,7 +205,13 @@ class Sidecar:
         seconds, status = time.monotonic() - started, status if held else "abandoned"
         self._monitor.jobs.labels(status).inc()
         self._monitor.seconds.observe(seconds)
-        log(f"job.{status}", "error" if error else "info", jobId=job.id, seconds=round(seconds, 3), error=error)
+        log(
+            f"job.{status}",
+            "error" if error else "info",
+            jobId=job.id,
+            seconds=round(seconds, 3),
+            error=error,
+        )
 
 
 def _default_memory_mb() -> int:

@@ -58,4 +58,8 @@ def _streamed(network: Network, values: Array, *ends: Array) -> Row:
         )
     nodes, numbers = np.unique(np.stack(ends), return_inverse=True)
     columns = zip(("resultSources", "resultTargets"), numbers.tolist(), strict=False)
-    return {"resultNodes": network.element_ids_of(nodes), "resultValues": values.tolist(), **dict(columns)}
+    return {
+        "resultNodes": network.element_ids_of(nodes),
+        "resultValues": values.tolist(),
+        **dict(columns),
+    }

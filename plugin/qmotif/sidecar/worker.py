@@ -15,7 +15,12 @@ from qmotif.database.connection import Database, Row, UnavailableError
 from qmotif.database.jobs import Job, LeaseLostError
 from quantum_core.errors import QmotifError
 
-_STAGES = {"Reading": (0, 0.2), "Clustering": (0.6, 0.15), "Tallying": (0.75, 0.05), "Writing": (0.8, 0.2)}
+_STAGES = {
+    "Reading": (0, 0.2),
+    "Clustering": (0.6, 0.15),
+    "Tallying": (0.75, 0.05),
+    "Writing": (0.8, 0.2),
+}
 """Where each kind of stage starts in a job's progress, and its share. The rest is counting."""
 
 
@@ -53,7 +58,9 @@ class Worker:
                 self.stage, self.progress = message[0], max(self.progress, message[1])
         except (EOFError, OSError):
             self.kill()
-            return Outcome(error=f"The worker died with status {self._process.exitcode}.", retry=True)
+            return Outcome(
+                error=f"The worker died with status {self._process.exitcode}.", retry=True
+            )
         return None
 
     def memory(self) -> int:

@@ -51,4 +51,6 @@ def _read(texts: pl.Series, mark: str, separator: str) -> pl.Series:
     grouped = rf"[1-9][0-9]{{0,2}}(?:[{separator}][0-9]{{2,3}})*[{separator}][0-9]{{3}}"
     valid = rf"^[-+]?(?:{grouped}|[0-9]*)(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?$"
     digits = texts.str.replace_all(separator, "", literal=True).str.replace(mark, ".", literal=True)
-    return digits.cast(pl.Float64, strict=False).set(~texts.str.contains(valid).fill_null(True), None)
+    return digits.cast(pl.Float64, strict=False).set(
+        ~texts.str.contains(valid).fill_null(True), None
+    )

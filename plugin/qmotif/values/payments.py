@@ -6,13 +6,11 @@ import numpy as np
 
 from qmotif.config import Config
 from qmotif.network import Network
-from qmotif.times import moment_value
+from qmotif.times import EPOCH_SECONDS, moment_value
 from qmotif.values.cells import Cells
 from quantum_core.errors import InputError
 from quantum_core.graph import NEIGHBOURS
 from quantum_core.jit import Array
-
-from qmotif.times import EPOCH_SECONDS
 
 
 def with_payments(
@@ -32,7 +30,11 @@ def with_payments(
     if (moments := network.graph.times) is not None and len(moments):
         network = _check_unit(network, float(moments.max()), config)
         first = -np.inf if config.since is None else moment_value(config.since, config.time_unit)
-        last = np.inf if config.until is None else moment_value(config.until, config.time_unit, end=True)
+        last = (
+            np.inf
+            if config.until is None
+            else moment_value(config.until, config.time_unit, end=True)
+        )
         network = network.without((moments < first) | (moments > last), "outsidePeriod")
     if network.graph.amounts is not None and config.min_amount is not None:
         network = network.without(network.graph.amounts < config.min_amount, "belowMinAmount")
@@ -55,7 +57,9 @@ def _complain(network: Network, kind: str, cells: Cells, bad: Array, config: Con
         f"{kind} in {cells.name!r}, such as {cells.shown(row)} {place}."
     )
     if not config.skip_invalid:
-        raise InputError(f"{problem} Fix that, or skip such rows with skipInvalid (--skip-invalid).")
+        raise InputError(
+            f"{problem} Fix that, or skip such rows with skipInvalid (--skip-invalid)."
+        )
     return f"Skipped: {problem}"
 
 

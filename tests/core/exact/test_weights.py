@@ -75,7 +75,9 @@ def test_cliques_with_lists_longer_than_a_word():
 @pytest.mark.parametrize("name", ["M8", "M9", "M10"])
 def test_wedges_around_a_hub(name):
     spokes = random_graph(0, 300, 300)
-    graph = graph_of([*zip(spokes.sources, spokes.targets, strict=True), *((i, 300) for i in range(300))])
+    graph = graph_of(
+        [*zip(spokes.sources, spokes.targets, strict=True), *((i, 300) for i in range(300))]
+    )
     assert as_dict(exact_weights(graph, get_motif(name))) == general(graph, get_motif(name))
 
 

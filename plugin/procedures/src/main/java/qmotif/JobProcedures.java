@@ -16,7 +16,13 @@ import org.neo4j.procedure.Procedure;
 /** The procedures that manage jobs. */
 public class JobProcedures extends Procedures {
   private static final List<String> TASKS =
-      List.of("cluster.write", "cluster.stream", "cluster.stats", "weights.write", "weights.stream", "estimate");
+      List.of(
+          "cluster.write",
+          "cluster.stream",
+          "cluster.stats",
+          "weights.write",
+          "weights.stream",
+          "estimate");
   private static final String[] LISTED = {
     "jobId", "task", "status", "progress", "stage", "error", "schedule", "createdAt", "finishedAt"
   };
@@ -37,7 +43,9 @@ public class JobProcedures extends Procedures {
   public Stream<Rows.Job> list() {
     return tx.findNodes(Jobs.JOB).stream()
         .map((Node job) -> row(job.getProperties(LISTED)))
-        .sorted(Comparator.comparing(Rows.Job::createdAt, Comparator.nullsFirst(Comparator.reverseOrder())));
+        .sorted(
+            Comparator.comparing(
+                Rows.Job::createdAt, Comparator.nullsFirst(Comparator.reverseOrder())));
   }
 
   @Procedure(name = "qmotif.wait", mode = READ)
@@ -56,7 +64,8 @@ public class JobProcedures extends Procedures {
     Fields job = new Fields(new HashMap<>(properties));
     job.map().putIfAbsent("status", "queued");
     // A job from plain Cypher may hold any type.
-    List.of("jobId", "task", "status", "schedule").forEach(key -> job.map().put(key, job.text(key)));
+    List.of("jobId", "task", "status", "schedule")
+        .forEach(key -> job.map().put(key, job.text(key)));
     job.map().computeIfPresent("report", (key, json) -> job.report().map());
     return Rows.of(Rows.Job.class, job);
   }

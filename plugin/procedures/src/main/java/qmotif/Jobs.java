@@ -66,7 +66,8 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
     }
     if (!"done".equals(job.get("status"))) {
       boolean failed = "failed".equals(job.get("status"));
-      throw new QmotifException(failed ? String.valueOf(job.get("error")) : "The job was cancelled.");
+      throw new QmotifException(
+          failed ? String.valueOf(job.get("error")) : "The job was cancelled.");
     }
     if (job.containsKey("resultNodes")) {
       apart(tx -> STREAMED.stream().map(find(tx, id)::removeProperty).toList());

@@ -46,7 +46,8 @@ public class MotifProcedures extends Procedures {
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
     Streamed rows = streamed("cluster.stream", config);
     return rows.numbers()
-        .mapToObj(row -> new Rows.Member(rows.node("resultSources", row), rows.value(row).longValue()))
+        .mapToObj(
+            row -> new Rows.Member(rows.node("resultSources", row), rows.value(row).longValue()))
         .filter(member -> member.node() != null);
   }
 
@@ -56,7 +57,12 @@ public class MotifProcedures extends Procedures {
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
     Streamed rows = streamed("weights.stream", config);
     return rows.numbers()
-        .mapToObj(row -> new Rows.Pair(rows.node("resultSources", row), rows.node("resultTargets", row), rows.value(row)))
+        .mapToObj(
+            row ->
+                new Rows.Pair(
+                    rows.node("resultSources", row),
+                    rows.node("resultTargets", row),
+                    rows.value(row)))
         .filter(pair -> pair.source() != null && pair.target() != null);
   }
 
@@ -88,12 +94,14 @@ public class MotifProcedures extends Procedures {
     List<?> seeds = nodes instanceof List<?> list ? list : Arrays.asList(nodes);
     Fields found = run("around", config, naming(seeds)).report();
     return Stream.of(
-        new Rows.Local(nodes(found), relationships(found), found.get("conductance"), found.get("warnings")));
+        new Rows.Local(
+            nodes(found), relationships(found), found.get("conductance"), found.get("warnings")));
   }
 
   private Stream<Rows.Report> report(String task, Map<String, Object> config) {
     Fields job = run(task, config, Map.of());
-    return Stream.of(Rows.of(Rows.Report.class, job.report(), new Fields(Map.of("jobId", job.text("jobId")))));
+    return Stream.of(
+        Rows.of(Rows.Report.class, job.report(), new Fields(Map.of("jobId", job.text("jobId")))));
   }
 
   private Streamed streamed(String task, Map<String, Object> config) {
@@ -107,7 +115,8 @@ public class MotifProcedures extends Procedures {
     if (nodes.stream().anyMatch(Objects::isNull)) {
       throw new QmotifException("A node is null. Give nodes, or values of the nodeKey.");
     }
-    Stream<String> names = nodes.stream().map(n -> n instanceof Node node ? node.getElementId() : n.toString());
+    Stream<String> names =
+        nodes.stream().map(n -> n instanceof Node node ? node.getElementId() : n.toString());
     return Map.of("nodes", names.toArray(String[]::new));
   }
 
@@ -118,7 +127,9 @@ public class MotifProcedures extends Procedures {
 
   private List<Node> nodes(Fields found) {
     Stream<String> paid = payments(found).filter(ids -> ids.size() > 1).map(ids -> ids.get(0));
-    return existing(Stream.concat(found.<List<String>>get("elementIds").stream(), paid), tx::getNodeByElementId);
+    return existing(
+        Stream.concat(found.<List<String>>get("elementIds").stream(), paid),
+        tx::getNodeByElementId);
   }
 
   private List<Relationship> relationships(Fields found) {

@@ -57,7 +57,9 @@ final class Options {
   /** The key that shares the most pairs of letters, for its length. */
   private static String nearest(String key) {
     String given = "^" + key.toLowerCase(Locale.ROOT).replace("_", "") + "$";
-    return KEYS.stream().max(Comparator.comparingDouble(known -> likeness(given, known))).orElse("");
+    return KEYS.stream()
+        .max(Comparator.comparingDouble(known -> likeness(given, known)))
+        .orElse("");
   }
 
   private static double likeness(String given, String key) {

@@ -89,7 +89,10 @@ public final class Rows {
   public record Instance(List<Node> nodes, List<Relationship> relationships, Double weight) {}
 
   public record Local(
-      List<Node> nodes, List<Relationship> relationships, Double conductance, List<String> warnings) {}
+      List<Node> nodes,
+      List<Relationship> relationships,
+      Double conductance,
+      List<String> warnings) {}
 
   public record Submitted(String jobId) {}
 

@@ -31,11 +31,14 @@ public class ScheduleProcedures extends Procedures {
     Map<String, Object> options = new HashMap<>(config == null ? Map.of() : config);
     Map<String, Object> timing = new HashMap<>(Map.of("schedule", name, "cron", cron));
     Map.of("timeZone", "timeZone", "task", "scheduledTask")
-        .forEach((key, property) -> timing.compute(property, (k, none) -> new Fields(options).text(key)));
+        .forEach(
+            (key, property) ->
+                timing.compute(property, (k, none) -> new Fields(options).text(key)));
     options.remove("timeZone");
     options.remove("task");
     run("schedule.create", options, timing);
-    return Stream.of(jobs().apart(own -> row(find(own, name))));
+    Rows.Schedule created = jobs().apart(own -> row(find(own, name)));
+    return Stream.of(created);
   }
 
   @Procedure(name = "qmotif.schedule.list", mode = READ)
@@ -58,7 +61,8 @@ public class ScheduleProcedures extends Procedures {
   private static Node find(Transaction transaction, String name) {
     Node schedule = name == null ? null : transaction.findNode(SCHEDULE, "schedule", name);
     if (schedule == null) {
-      throw new QmotifException("No schedule is named '" + name + "'. qmotif.schedule.list() lists them.");
+      throw new QmotifException(
+          "No schedule is named '" + name + "'. qmotif.schedule.list() lists them.");
     }
     return schedule;
   }
@@ -66,7 +70,10 @@ public class ScheduleProcedures extends Procedures {
   private static Rows.Schedule row(Node schedule) {
     Fields stored = new Fields(schedule.getAllProperties());
     Map<String, Object> configuration = schedule.getProperties(Options.KEYS.toArray(String[]::new));
-    Fields named = new Fields(Map.of("name", String.valueOf(stored.text("schedule")), "configuration", configuration));
+    Fields named =
+        new Fields(
+            Map.of(
+                "name", String.valueOf(stored.text("schedule")), "configuration", configuration));
     return Rows.of(Rows.Schedule.class, named, stored);
   }
 }
