@@ -12,6 +12,8 @@ from quantum_core.errors import InputError, QmotifError
 Progress = Callable[[str, float], None]
 """Told the name of a stage and the share of it that is done."""
 
+_CONNECT_SECONDS = 10
+
 Part = TypeVar("Part")
 Result = TypeVar("Result")
 
@@ -85,7 +87,7 @@ def open_runner(workers: int | None, scheduler: str | None, progress: Progress) 
     except ImportError:
         raise InputError("scheduler needs Dask. Install qmotif with its 'dask' extra.") from None
     try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise QmotifError(
             f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler`."

@@ -39,14 +39,14 @@ def assignments(graph, motif, rules=PLAIN):
         others = {ends(pair) for pair in permutations(nodes, 2)} - {pair for pair, _ in edges}
         if motif.structural and any(between[pair] for pair in others):
             continue
-        if rules.timed and not any(_timely(graph.times[list(c)], rules) for c in product(*rows)):
+        if rules.timed and not any(timely(graph.times[list(c)], rules) for c in product(*rows)):
             continue
         amounts = [] if graph.amounts is None else [graph.amounts[r].sum() for r in rows]
         instance = frozenset(edges), frozenset(nodes[a] for a in motif.anchors)
         yield nodes, instance, WEIGHTINGS[rules.weighting](amounts)
 
 
-def _timely(times, rules):
+def timely(times, rules):
     in_order = not rules.ordered or all(a <= b for a, b in pairwise(times))
     return in_order and (rules.window is None or max(times) - min(times) <= rules.window)
 

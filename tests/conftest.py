@@ -1,0 +1,109 @@
+"""Real parts for the tests: reference data, a Neo4j server, sidecars and the command line."""
+
+import csv
+import io
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import neo4j
+import pytest
+from hypothesis import settings
+
+from qmotif.cli.app import main
+from qmotif.local.home import Home
+from qmotif.local.java import MissingToolError
+from qmotif.local.server import Server
+from tests.support import PASSWORD, Db, Sidecar, free_port, missing
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if "QMOTIF_DATA" not in os.environ:
+        missing("QMOTIF_DATA is not set; see docs/development.md.")
+    return Path(os.environ["QMOTIF_DATA"])
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    home = Home(tmp_path_factory.mktemp("neo4j"))
+    version = os.environ.get("QMOTIF_TEST_NEO4J")
+    server = Server(home, bolt_port=free_port(), http_port=free_port(), version=version)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NEO4J_PASSWORD", PASSWORD)
+        patch.setenv("NEO4J_URI", server.uri)
+        patch.delenv("NEO4J_USERNAME", raising=False)
+        patch.delenv("NEO4J_DATABASE", raising=False)
+        try:
+            server.start(print)
+        except MissingToolError as error:
+            missing(str(error))
+        yield server
+        server.stop()
+
+
+@pytest.fixture
+def db(server):
+    """An empty database, but for its migrations and the sidecars that are alive."""
+    auth = ("neo4j", PASSWORD)
+    with neo4j.GraphDatabase.driver(
+        server.uri, auth=auth, notifications_min_severity="OFF"
+    ) as driver:
+        database = Db(driver, server.uri)
+        database("MATCH (n) WHERE NOT n:MotifMigration|MotifSidecar|MotifLock DETACH DELETE n")
+        yield database
+
+
+@pytest.fixture(scope="module")
+def sidecar(server, tmp_path_factory):
+    running = Sidecar(tmp_path_factory.mktemp("sidecar") / "log")
+    yield running
+    running.stop()
+
+
+@pytest.fixture
+def start_sidecar(db, tmp_path):
+    started = []
+
+    def start(*flags):
+        started.append(Sidecar(tmp_path / f"sidecar{len(started)}.log", *flags))
+        return started[-1]
+
+    yield start
+    for running in started:
+        running.stop()
+    db("MATCH (sidecar:MotifSidecar) DELETE sidecar")
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        assert self.status == 0, self.err
+        return list(csv.DictReader(io.StringIO(self.out)))
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return Ran(ended.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="edges.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file

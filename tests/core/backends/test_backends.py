@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from qiskit.primitives import StatevectorSampler
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit_aer.noise import NoiseModel, depolarizing_error
+from qiskit_aer.primitives import SamplerV2
+from scipy.stats import chisquare
+
+import qmotif
+from quantum_core.algorithms.motif_count import pair_spaces
+from quantum_core.backends.choose import get_backend
+from quantum_core.backends.circuits import Sampler
+from quantum_core.backends.problems import WalkProblems
+from quantum_core.motifs.catalogue import get_motif
+from tests.definition import graph_of
+
+BACKENDS = ["aer-gates", "aer", "emulator"]
+SHOTS = 4000
+BOOK = [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3)]
+PAGES = [*BOOK, (0, 4), (1, 4), (0, 5), (0, 6), (1, 7), (1, 8)]
+THETA = np.arcsin(np.sqrt(3 / 8))
+
+
+def device(backend):
+    """The pair {0, 1} has three triangles among eight walks."""
+    (part,) = pair_spaces(graph_of(PAGES), get_motif("triangle"), np.array([0]))
+    problems = WalkProblems.of(part.spaces.take([0]))
+    return get_backend(backend).load(problems, np.random.default_rng(1))
+
+
+def assert_drawn_from(counts, chances):
+    possible = chances > 1e-12
+    assert not counts[~possible].any()
+    assert chisquare(counts[possible], chances[possible] * counts.sum()).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("iterations", [0, 1, 2, 5])
+def test_grover_outcomes_have_one_distribution(backend, iterations):
+    loaded = device(backend)
+    _, items = loaded.draw_items(np.array([0]), np.array([iterations]), np.array([SHOTS]))
+    hit = np.sin((2 * iterations + 1) * THETA) ** 2
+    counts = np.r_[np.bincount(items, minlength=8), SHOTS - len(items)]
+    assert_drawn_from(counts, np.r_[0, [hit / 3] * 3, [0] * 4, 1 - hit])
+    assert loaded.ledger.queries == SHOTS * (iterations + 1)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_phase_outcomes_have_one_distribution(backend):
+    (outcomes,) = device(backend).draw_phases(np.array([0]), np.array([3]), SHOTS)
+    waves = np.exp(2j * np.outer([THETA, -THETA], np.arange(8)))
+    assert_drawn_from(
+        np.bincount(outcomes, minlength=8), np.mean(np.abs(np.fft.fft(waves) / 8) ** 2, axis=0)
+    )
+
+
+@pytest.mark.parametrize("method", ["counting", "grover"])
+def test_a_perfect_sampler_keeps_the_guarantee(method):
+    result = qmotif.weights(BOOK, method=method, backend=SamplerV2(seed=1), delta=0.001)
+    assert result.to_dict() == qmotif.weights(BOOK).to_dict()
+    assert (result.report.guarantee_holds, result.report.backend) == (True, "SamplerV2")
+
+
+def test_circuits_are_transpiled_for_the_target():
+    target = GenericBackendV2(8, noise_info=False, seed=1).target
+
+    class Strict(StatevectorSampler):
+        def run(self, pubs):
+            assert all(set(pub[0].count_ops()) <= set(target.operation_names) for pub in pubs)
+            return SamplerV2(seed=len(pubs)).run(pubs)
+
+    result = qmotif.weights(BOOK[:3], method="counting", backend=Sampler(Strict(), target))
+    assert result.to_dict() == {(0, 1): 1, (0, 2): 1, (1, 2): 1}
+    with pytest.raises(qmotif.TooLargeError, match="does not fit"):
+        qmotif.weights(
+            PAGES, method="counting", backend=Sampler(Strict(), GenericBackendV2(2).target)
+        )
+
+
+@pytest.mark.parametrize("method", ["counting", "grover"])
+def test_noise_voids_the_guarantee(method):
+    noise = NoiseModel()
+    noise.add_all_qubit_quantum_error(depolarizing_error(0.1, 1), ["h", "x"])
+    sampler = SamplerV2(seed=1, options={"backend_options": {"noise_model": noise}})
+    report = qmotif.weights(BOOK, method=method, backend=sampler).report
+    assert not report.guarantee_holds
+    assert "the guarantee does not hold" in report.warnings[-1]

@@ -1,0 +1,158 @@
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from datetime import datetime
+
+import psutil
+import pytest
+from neo4j.exceptions import ClientError, DriverError, Neo4jError
+
+import qmotif
+from qmotif.database.schedules import next_run
+from qmotif.local.synthetic import payment_network
+from tests.support import TWO_RINGS, eventually, unordered
+
+CONFIG = {"motif": "cycle3", "nodeKey": "id"}
+
+
+@pytest.fixture
+def outdated(db):
+    """An enrichment of a graph that has changed since. Gives an account that the rerun touches."""
+    payments, rings = payment_network()
+    qmotif.load(payments[:700])
+    qmotif.cluster(db.uri, write=True, **CONFIG)
+    db("MATCH (a)-[r:TRANSFER]->() WHERE a.id < 'A100' DELETE r")
+    qmotif.load(payments[700:])
+    before = db.snapshot(own=False)
+    yield max(rings[0])
+    result = qmotif.cluster(db.uri, **CONFIG)
+    assert db.pairs("cycle3") == unordered(result.weights.to_dict())
+    assert db.clusters() == {node: c for node, c in result.to_dict().items() if c is not None}
+    assert db.snapshot(own=False) == before
+
+
+def test_without_a_sidecar_a_call_says_so(db):
+    with pytest.raises(ClientError, match="No qmotif sidecar is running"):
+        db("CALL qmotif.cluster.write()")
+    assert db("CALL qmotif.jobs()") == []
+
+
+def test_the_queue_has_a_limit(db):
+    db("UNWIND range(1, 10000) AS i CREATE (:MotifJob {status: 'queued'})")
+    with pytest.raises(ClientError, match="10000 jobs are queued"):
+        db.submit()
+
+
+def test_50_jobs_from_8_clients_run_once_each_on_two_sidecars(db, start_sidecar):
+    qmotif.load(TWO_RINGS)
+    sidecars = [start_sidecar(), start_sidecar()]
+
+    def call(number):
+        return db("CALL qmotif.cluster.write({name: $name})", name=f"e{number % 3}")[0]["jobId"]
+
+    with ThreadPoolExecutor(8) as pool:
+        jobs = list(pool.map(call, range(50)))
+    started = [[event["jobId"] for event in sidecar.events("job.started")] for sidecar in sidecars]
+    assert all(started)
+    assert Counter(started[0] + started[1]) == dict.fromkeys(jobs, 1)
+    overlaps = (
+        "MATCH (a:MotifJob), (b:MotifJob {enrichment: a.enrichment}) "
+        "WHERE a.startedAt < b.startedAt < a.finishedAt RETURN count(*)"
+    )
+    assert db.value(overlaps) == 0
+    assert [len(db.pairs(f"e{i}")) for i in range(3)] == [6, 6, 6]
+
+
+def test_kill_9_in_mid_write(db, outdated, start_sidecar):
+    first = start_sidecar("--lease", 3)
+    with db.blocking(outdated):
+        job = db.submit(**CONFIG)
+        db.wait_until_blocked()
+        children = psutil.Process(first.process.pid).children()
+        first.process.kill()
+        eventually(lambda: not any(map(is_alive, children)))
+    start_sidecar()
+    assert (db.ended(job)["status"], db.job(job)["attempts"]) == ("done", 2)
+
+
+def test_a_restart_of_neo4j_in_mid_job(db, server, outdated, start_sidecar):
+    sidecar = start_sidecar()
+
+    def call():
+        with db.driver.session() as session:
+            session.run("CALL qmotif.cluster.write($c)", c=CONFIG).consume()
+
+    with ThreadPoolExecutor(1) as pool, suppress(DriverError, Neo4jError), db.blocking(outdated):
+        pool.submit(call)
+        db.wait_until_blocked()
+        server.stop()
+    server.start(print)
+    assert db.ended(db.value("MATCH (job:MotifJob) RETURN job.jobId"))["status"] == "done"
+    assert sidecar.events("database.unavailable")
+
+
+def test_sigterm_queues_the_running_job_again(db, start_sidecar):
+    qmotif.load(TWO_RINGS)
+    sidecar = start_sidecar()
+    with db.blocking("a"):
+        job = db.submit()
+        db.wait_until_blocked()
+        assert sidecar.stop() == 0
+    assert (db.job(job)["status"], db.job(job)["attempts"]) == ("queued", 0)
+    assert db("MATCH (s:MotifSidecar) RETURN s") == []
+
+
+def test_limits_end_a_job_and_not_the_service(db, start_sidecar):
+    qmotif.load(TWO_RINGS)
+    qmotif.load([("hub", f"n{leaf}") for leaf in range(12_000)], type="FAN")
+    small = start_sidecar("--memory-limit", 600)
+    assert (
+        "memory limit of 600 MB"
+        in db.ended(db.submit("cluster.stats", motif="M8", force=True))["error"]
+    )
+    assert db.ended(db.submit("cluster.stats"))["status"] == "done"
+    small.stop()
+    start_sidecar("--time-limit", 1)
+    with db.blocking("a"):
+        assert "time limit of 1 s" in db.ended(db.submit())["error"]
+
+
+def test_retries_are_bounded_and_old_jobs_are_pruned(db, start_sidecar):
+    qmotif.load(TWO_RINGS)
+    db(
+        "CREATE (:MotifJob {jobId: 'old', status: 'done', finishedAt: datetime() - duration('P8D')})"
+    )
+    db("CREATE (:MotifJob {jobId: 'recent', status: 'done', finishedAt: datetime()})")
+    sidecar = start_sidecar("--attempts", 2)
+    with db.blocking("a"):
+        job = db.submit()
+        for attempt in (1, 2):
+            eventually(
+                lambda n=attempt: db.job(job).get("attempts") == n and db.job(job).get("stage")
+            )
+            max(
+                psutil.Process(sidecar.process.pid).children(), key=psutil.Process.num_threads
+            ).kill()
+        assert "Gave up after 2 attempts" in db.ended(job)["error"]
+    assert {row["jobId"] for row in db("CALL qmotif.jobs()")} == {job, "recent"}
+
+
+@pytest.mark.parametrize(
+    ("after", "runs"),
+    [
+        ("2026-03-28T12:00Z", ["2026-03-29T01:00Z", "2026-03-30T00:30Z"]),
+        ("2026-10-24T12:00Z", ["2026-10-25T00:30Z", "2026-10-26T01:30Z"]),
+        ("2026-10-25T01:10Z", ["2026-10-26T01:30Z"]),
+    ],
+)
+def test_a_nightly_run_happens_once_when_the_clocks_change(after, runs):
+    moment = datetime.fromisoformat(after)
+    for expected in runs:
+        moment = next_run("30 2 * * *", "Europe/Amsterdam", moment)
+        assert moment == datetime.fromisoformat(expected)
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
