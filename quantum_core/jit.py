@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import UserWideCacheLocator
 from numba.extending import is_jitted
 from numpy.typing import NDArray
 
@@ -50,18 +51,32 @@ def on_compile(notify: Callable[[], None]) -> Iterator[None]:
         yield
 
 
+class CacheLocator(UserWideCacheLocator):  # type: ignore[misc]
+    """Caches by content in the user's folder, so read-only and repeated installs share kernels."""
+
+    def __init__(self, function: Callable[..., Any], source: str) -> None:
+        super().__init__(function, source)
+        home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+        root = numba.config.CACHE_DIR or Path(home, "qmotif", "kernels")
+        self._folder = str(Path(root, _fingerprint(function.__module__)))
+
+    def get_cache_path(self) -> str:
+        return self._folder
+
+    def get_source_stamp(self) -> str:
+        return ""
+
+
 def _compile(function: F, **options: bool) -> F:
-    options["nogil"] = True
-    configured = numba.config.CACHE_DIR
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    root = Path(configured or Path(home, "qmotif", "kernels"))
-    numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
+    options |= {"nogil": True, "no_cfunc_wrapper": True}
+    configured = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.CacheLocator"
     try:
         return cast(F, numba.njit(cache=True, error_model="numpy", **options)(function))
-    except RuntimeError:  # No folder is writable, so every process compiles for itself.
+    except RuntimeError:  # The folder is not writable, so every process compiles for itself.
         return cast(F, numba.njit(error_model="numpy", **options)(function))
     finally:
-        numba.config.CACHE_DIR = configured
+        numba.config.CACHE_LOCATOR_CLASSES = configured
 
 
 @cache

@@ -44,7 +44,7 @@ def _key(first: int, second: int) -> int:
 @kernel
 def _swap(tails: Array, heads: Array, mutual: Array, order: Array, turns: Array) -> None:
     # A swapped-away edge stays in the set for this sweep, which only forbids a few swaps more.
-    present = {_key(tails[edge], heads[edge]) for edge in range(len(tails))}
+    present = set(np.minimum(tails, heads) << 32 | np.maximum(tails, heads))
     for i in range(0, len(order) - 1, 2):
         one, other = order[i], order[i + 1]
         if mutual[one] != mutual[other]:

@@ -107,3 +107,11 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The tests that share the Neo4j server run in one process, beside all the others."""
+    for item in items:
+        if "server" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("neo4j"))

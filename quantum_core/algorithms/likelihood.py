@@ -108,9 +108,8 @@ def _grid(bits: int, multiple: int, epsilon: float) -> _Grid:
     )
     middles = np.floor((lowest + highest) / (2 * multiple)) * multiple
     # Most pairs have few instances. The prior affects the cost, never the guarantee.
-    prior = np.diff(bounds) * np.where(
-        bounds[:-1] <= 10, 1, 0.5 * (10 / bounds[:-1].clip(1)) ** 1.4
-    )
+    ranks = bounds[:-1].clip(1)
+    prior = np.diff(bounds) * np.where(ranks <= 10, 1 + 0.3 * ranks, 0.5 * (10 / ranks) ** 1.4)
     deepest = (math.sqrt(size) + 2) / math.sqrt(epsilon) + 4 / epsilon
     menu = _MENU_RATIO ** np.arange(math.log(deepest + 1, _MENU_RATIO) + 1)
     iterations = np.unique(menu.astype(np.int64) - 1)

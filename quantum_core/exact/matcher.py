@@ -78,7 +78,7 @@ def begin(lists: Lists, plans: Plans, search: Search, plan: Int, start: Int, sec
         state[_MARKED] = start
     search.nodes[0] = search.assignment[plans.levels[plan, 0, NODE]] = start
     state[_DEPTH] = 1
-    collect(lists, plans, search, 1)
+    collect(lists, plans, search, state[_DEPTH])
     return True
 
 

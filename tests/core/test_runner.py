@@ -43,9 +43,9 @@ def test_a_killed_worker_changes_nothing(workers):
             os.kill(victim, signal.SIGKILL)
             killed.append(done)
 
-    there = qmotif.weights(EDGES, motif="cycle5", scheduler=address, progress=kill_once)
+    there = qmotif.weights(EDGES, motif="cycle4", scheduler=address, progress=kill_once)
     assert killed[0] < 0.5
-    assert there.to_dict() == qmotif.weights(EDGES, motif="cycle5").to_dict()
+    assert there.to_dict() == qmotif.weights(EDGES, motif="cycle4").to_dict()
 
 
 def test_a_missing_scheduler_is_named(monkeypatch):

@@ -13,6 +13,7 @@ from qmotif.config import Config
 from qmotif.files.layout import (
     DELIMITERS,
     SAMPLE_ROWS,
+    TRAILER,
     Layout,
     Row,
     find_layout,
@@ -109,8 +110,8 @@ def _plain_blocks(
         if marks:
             frame = frame.filter(~text.str.contains(rf"^\s*[{marks.decode()}]"))
         if delimiter == " ":
-            if b"{" in block or marks:  # NetworkX's attributes, and comments after a row.
-                text = text.str.replace(r"\s(?:\{.*\}\s*$|[#%]\s.*)", "")
+            if b"{" in block or marks:
+                text = text.str.replace(TRAILER, "")
             text = text.str.strip_chars()
             if b"  " in block or b"\t" in block:
                 text = text.str.replace_all(r"\s+", " ")

@@ -13,6 +13,8 @@ from quantum_core.errors import InputError
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 SAMPLE_ROWS = 300
 MAX_COLUMNS = 5000
+TRAILER = r"\s(?:\{[^{]*\}\s*$|[#%]\s.*)"
+"""What may follow a row of a whitespace list: NetworkX's attributes, or a comment."""
 
 _TITLE_ROWS = 30
 _VALUE = re.compile(r"[-+.,:/\s\d\u20ac$\xa3%]*\d[-+.,:/\s\dTZeE\u20ac$\xa3%]*")
@@ -32,7 +34,7 @@ class Layout(NamedTuple):
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
-    line = " ".join(line.split()) if delimiter == " " else line
+    line = " ".join(re.sub(TRAILER, "", line).split()) if delimiter == " " else line
     if '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:

@@ -1,5 +1,3 @@
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 
@@ -17,7 +15,7 @@ from quantum_core.exact.weights import exact_weights
 from quantum_core.motifs.catalogue import get_motif, get_term
 from quantum_core.runner import Runner
 from tests import definition
-from tests.definition import as_dict, planted_blocks, random_graph, random_motif
+from tests.definition import as_dict, emulated_counts, planted_blocks, random_graph, random_motif
 
 
 def proven_sparsifier(graph, motif, setup):
@@ -25,21 +23,6 @@ def proven_sparsifier(graph, motif, setup):
 
 
 METHODS = {"grover": motif_grover, "counting": approximate_motif, "spectral": proven_sparsifier}
-
-
-@dataclass
-class Counted:
-    bits: np.ndarray
-    counts: np.ndarray
-
-    def true_counts(self):
-        return self.counts
-
-
-def count(counter, bits, marked, trials, delta=0.05):
-    problems = Counted(np.full(trials, bits), np.full(trials, marked))
-    device = Emulator().load(problems, np.random.default_rng([bits, marked]))
-    return counter(device, 0.1, delta).estimates, device.ledger
 
 
 def assert_keeps_promise(method, weights, expected):
@@ -92,9 +75,9 @@ def test_counting_keeps_its_promise_over_many_seeds(estimator):
 @pytest.mark.parametrize("counter", [count_by_likelihood, count_by_phase])
 @pytest.mark.parametrize("bits", [4, 8, 16])
 def test_a_counter_misses_less_often_than_delta(counter, bits):
-    assert not count(counter, bits, 0, 300)[0].any()
+    assert not emulated_counts(counter, bits, 0, 300)[0].any()
     for marked in (1, 10, 2**bits // 3, 3 * 2**bits // 4, 2**bits):
-        estimates, ledger = count(counter, bits, marked, 300)
+        estimates, ledger = emulated_counts(counter, bits, marked, 300)
         assert np.mean(np.abs(estimates - marked) > 0.1 * marked) <= 0.05
         assert ledger.contradictions <= 3
 
@@ -102,9 +85,9 @@ def test_a_counter_misses_less_often_than_delta(counter, bits):
 @pytest.mark.parametrize("bits", [4, 8, 12, 16, 20, 24])
 def test_the_default_counter_needs_at_most_20_root_n_queries(bits):
     for marked in range(11):
-        assert count(count_by_likelihood, bits, marked, 400)[1].queries / 400 <= 20 * 2 ** (
-            bits / 2
-        )
+        assert emulated_counts(count_by_likelihood, bits, marked, 400)[
+            1
+        ].queries / 400 <= 20 * 2 ** (bits / 2)
 
 
 @pytest.mark.parametrize("search_space", ["per-node", "whole-graph"])

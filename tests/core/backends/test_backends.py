@@ -77,11 +77,12 @@ def test_circuits_are_transpiled_for_the_target():
         )
 
 
-@pytest.mark.parametrize("method", ["counting", "grover"])
-def test_noise_voids_the_guarantee(method):
+@pytest.mark.parametrize(("method", "folded"), [("counting", False), ("grover", True)])
+def test_noise_voids_the_guarantee(method, folded):
     noise = NoiseModel()
-    noise.add_all_qubit_quantum_error(depolarizing_error(0.1, 1), ["h", "x"])
+    noise.add_all_qubit_quantum_error(depolarizing_error(0.2, 1), ["h"])
     sampler = SamplerV2(seed=1, options={"backend_options": {"noise_model": noise}})
-    report = qmotif.weights(BOOK, method=method, backend=sampler).report
+    edges = [*BOOK[:3], (0, 3), (0, 4), (1, 5), (1, 6)]
+    report = qmotif.weights(edges, method=method, backend=Sampler(sampler, folded=folded)).report
     assert not report.guarantee_holds
     assert "the guarantee does not hold" in report.warnings[-1]

@@ -218,7 +218,7 @@ def test_bad_values_are_named_or_skipped(write):
     path = write("from,to,amount\na,b,1\nb,c,-2\nc,a,\nc,d,n/a\n,d,3\n")
     report = qmotif.weights(path, weight_property="amount", skip_invalid=True).report
     assert (report.relationship_count, report.relationships_left_out) == (5, {"invalid": 4})
-    with pytest.raises(InputError, match="3 rows have .* in 'amount', such as '-2' on line 3"):
+    with pytest.raises(InputError, match=r"3 rows have .* in 'amount', such as '-2' on line 3"):
         read(write(path.read_text()[:-5]), weight_property="amount")
     with pytest.raises(InputError, match="mixes the currencies"):
         read(write("from,to,amount\na,b,$1\nb,c,€2\n"), weight_property="amount")

@@ -98,6 +98,7 @@ def test_typed_patterns_from_columns(method):
         source_label_column="own",
         target_label_column="kind",
         method=method,
+        delta=1e-4,
     )
     assert result.to_dict() == {("a", "b"): 1}
 

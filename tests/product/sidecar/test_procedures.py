@@ -162,7 +162,10 @@ def test_names_stay_text(db, sidecar, text):
     config = dict.fromkeys(
         ["name", "nodeKey", "nodeLabels", "relationshipTypes", "weightProperty"], text
     )
-    config |= {"motif": f"(a:{quoted})-[:{quoted}]->(b)-->(c)-->(a)", "weighting": "min"}
+    config |= {
+        "motif": f"(a:{quoted})-[:{quoted}]->(b)-[:{quoted}]->(c)-[:{quoted}]->(a)",
+        "weighting": "min",
+    }
     db(
         "CALL qmotif.cluster.write($c)",
         c=config | {"writeProperty": text + "!", "clusterLabels": True},

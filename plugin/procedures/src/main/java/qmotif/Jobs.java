@@ -11,8 +11,6 @@ import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Label;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Transaction;
-import org.neo4j.kernel.api.KernelTransaction;
-import org.neo4j.kernel.impl.coreapi.InternalTransaction;
 import org.neo4j.procedure.TerminationGuard;
 
 /**
@@ -48,7 +46,7 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
 
   /** Queues a job, and returns its properties once it is done. Ending the query cancels it. */
   Map<String, Object> run(String task, Map<String, Object> properties) {
-    refuseOpenWrites();
+    OpenWrites.refuse(caller);
     if (!sidecarAppears()) {
       throw new QmotifException("No qmotif sidecar is running. Start one with `qmotif serve`.");
     }
@@ -76,7 +74,7 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
   }
 
   Map<String, Object> await(String id) {
-    refuseOpenWrites();
+    OpenWrites.refuse(caller);
     while (apart(tx -> isOpen(find(tx, id)))) {
       if (!sidecarAppears() && apart(tx -> isOpen(find(tx, id)))) {
         throw new QmotifException(
@@ -106,16 +104,6 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
       T result = work.apply(tx);
       tx.commit();
       return result;
-    }
-  }
-
-  /** The sidecar would wait for the caller's locks, and the caller for the sidecar. */
-  private void refuseOpenWrites() {
-    KernelTransaction kernel = ((InternalTransaction) caller).kernelTransaction();
-    if (kernel.dataRead().transactionStateHasChanges()) {
-      throw new QmotifException(
-          "This transaction has uncommitted writes, which the job cannot see and which would block"
-              + " it. Commit first, or use qmotif.submit.");
     }
   }
 

@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+MAVEN = mvn --batch-mode --quiet --file plugin/procedures/pom.xml
+NEWEST_NEO4J = 2026.08.1
+
+.PHONY: install demo stop test test-newest lint format generate bench
+
+install: $(VENV)/has-plot
+
+demo: install
+	$(BIN)/qmotif demo $(ARGS)
+
+stop: install
+	$(BIN)/qmotif neo4j stop $(ARGS)
+
+test: $(VENV)/has-dev
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+# Needs Java 21 or later, by JAVA_HOME if it is not the default.
+test-newest:
+	QMOTIF_TEST_NEO4J=$(NEWEST_NEO4J) $(MAKE) test
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(MAVEN) spotless:check compile pmd:check
+
+format: $(VENV)/has-dev
+	$(BIN)/ruff format .
+	$(MAVEN) spotless:apply
+
+generate: install
+	$(BIN)/python -m docs.generate
+
+bench: $(VENV)/has-dev $(VENV)/has-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(VENV)/has-%: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "qmotif needs Python 3.11 or later. Name one with: make PYTHON=python3.11")'
+	test -d $(VENV) || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[$*]'
+	touch $@

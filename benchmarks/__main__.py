@@ -1,0 +1,13 @@
+"""`python -m benchmarks [PART ...]` prints the tables of docs/benchmarks.md."""
+
+import sys
+from importlib import import_module
+
+PARTS = ["kernels", "processes", "database", "quantum", "amlsim"]
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(PARTS):
+        raise SystemExit(f"Choose parts from: {', '.join(PARTS)}.")
+    for part in sys.argv[1:] or PARTS:
+        print(f"\n## {part}", flush=True)
+        import_module(f"benchmarks.{part}").run()

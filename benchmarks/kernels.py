@@ -1,0 +1,117 @@
+"""Exact weights in memory, beside NetworKit, motifcluster, igraph and SciPy."""
+
+from itertools import combinations
+
+import igraph
+import networkit
+import numpy as np
+from motifcluster.motifadjacency import build_motif_adjacency_matrix
+from scipy import sparse
+
+from benchmarks.graphs import chung_lu, fresh, real_graph
+from benchmarks.timing import assert_same, best, capped, ratio, ratio_table
+from quantum_core.exact.ranked import rank_edges
+from quantum_core.exact.triangles import triangle_counts
+from quantum_core.exact.weights import exact_weights
+from quantum_core.graph import SUCCESSORS
+from quantum_core.motif_graph import MotifGraph
+from quantum_core.motifs.catalogue import get_motif
+from quantum_core.runner import Runner
+
+
+def run():
+    large, votes = chung_lu()[0], real_graph("wiki-vote.txt.gz")
+    ratio_table()
+    triangles(large)
+    for number in range(1, 11):
+        graph, name, target = (large, "large graph", 25) if number < 8 else (votes, "Wiki-Vote", 5)
+        three_nodes(graph, f"M{number}", name, target)
+    cliques(votes)
+    for motif in ("bifan", "cycle4"):
+        subgraph_search(real_graph("bitcoin-otc.csv.gz"), get_motif(motif))
+    scatter_gather(large)
+
+
+def ours(graph, name):
+    """From the edge arrays, so that building our lists is counted."""
+    return best(lambda: exact_weights(fresh(graph), get_motif(name)), 5)
+
+
+def adjacency(graph):
+    return sparse.csr_matrix(graph.lists(SUCCESSORS).matrix(graph.size), dtype=np.float64)
+
+
+def listed(size, instances, repeats=1):
+    """The weights from a peer's list of instances."""
+    nodes = np.array(instances)
+    first, second = (
+        nodes[:, end].ravel() for end in zip(*combinations(range(nodes.shape[1]), 2), strict=True)
+    )
+    return MotifGraph.from_pairs(size, first, second, np.full(len(first), 1 / repeats)).matrix()
+
+
+def triangles(graph):
+    def build():
+        built = networkit.Graph(graph.size)
+        built.addEdges((graph.sources.astype(np.uint64), graph.targets.astype(np.uint64)))
+        built.removeMultiEdges()
+        built.indexEdges()
+        return built
+
+    def score(built):
+        return networkit.sparsification.TriangleEdgeScore(built).run()
+
+    (time, weights), built, ranked = ours(graph, "triangle"), build(), rank_edges(graph)
+    alone, scorer = best(lambda: score(built), 5)
+    ends, scores = np.array(list(built.iterEdges())), np.array(scorer.scores())
+    scores = scores[[built.edgeId(u, v) for u, v in ends.tolist()]]
+    assert_same(weights, MotifGraph.from_pairs(graph.size, *ends.T, scores).matrix())
+    whole = best(lambda: score(build()))[0]
+    ratio("triangles from edge arrays, large graph", "NetworKit, with building", time, whole, 4)
+    kernel = best(lambda: triangle_counts(ranked, get_motif("triangle"), Runner()), 5)[0]
+    ratio("the same, kernel alone", "NetworKit, built graph", kernel, alone, 1.5)
+
+
+def three_nodes(graph, motif, name, target):
+    (time, weights), matrix = ours(graph, motif), adjacency(graph)
+    theirs, expected = best(
+        lambda: build_motif_adjacency_matrix(matrix, motif, "struc", "unweighted", "sparse"), 1
+    )
+    assert_same(weights, expected)
+    ratio(f"{motif}, {name}", "motifcluster, sparse", time, theirs, target)
+
+
+def cliques(graph):
+    peer = igraph.Graph(graph.size, np.stack([graph.sources, graph.targets], 1)).simplify()
+    (time, weights), (theirs, found) = ours(graph, "clique4"), best(lambda: peer.cliques(4, 4), 2)
+    assert_same(weights, listed(graph.size, found))
+    ratio("clique4, Wiki-Vote", "igraph, listing alone", time, theirs, 15)
+
+
+def subgraph_search(graph, motif):
+    peer = igraph.Graph(graph.size, np.stack([graph.sources, graph.targets], 1), directed=True)
+    pattern = igraph.Graph([edge[:2] for edge in motif.edges], directed=True)
+    time, weights = ours(graph, motif.name)
+    theirs, found = best(lambda: peer.get_subisomorphisms_lad(pattern, induced=motif.structural), 1)
+    assert_same(weights, listed(graph.size, found, len(motif.symmetries)))
+    # VF2 has no induced mode, so it is spared the test for further edges, and the listing too.
+    other = capped(lambda: peer.count_subisomorphisms_vf2(pattern), theirs)
+    name, theirs = ("VF2", other[0]) if other else ("LAD", theirs)
+    ratio(f"{motif.name}, Bitcoin OTC", f"igraph {name}", time, theirs, 50)
+
+
+def scatter_gather(graph):
+    matrix = adjacency(graph).astype(np.int32)
+
+    def product():
+        paths = matrix @ matrix
+        paths.data[paths.data < 3] = 0
+        paths.eliminate_zeros()
+        count = paths.data.astype(np.float64)
+        paths.data = count * (count - 1) * (count - 2) / 6
+        paths = paths + paths.T
+        return paths - sparse.diags(paths.diagonal())
+
+    (time, weights), (theirs, expected) = ours(graph, "scatter-gather3"), best(product, 2)
+    assert_same(weights, expected)
+    ratio("scatter-gather3, large graph", "SciPy product and binomial", time, theirs, 4)

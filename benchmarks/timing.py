@@ -1,0 +1,52 @@
+"""Timing us and a peer in one run, and printing the ratio."""
+
+import multiprocessing
+import time
+
+import numpy as np
+
+
+def best(work, runs=3):
+    """The least time of some runs, and the result. The first run also warms up."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def capped(work, seconds):
+    """Like `best` for one run, in a child process. None if it takes longer."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe()
+    child = context.Process(target=lambda: theirs.send(best(work, 1)))
+    child.start()
+    result = ours.recv() if ours.poll(seconds) else None
+    child.kill()
+    child.join()
+    return result
+
+
+def table(*header):
+    print(f"\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
+
+
+def row(*cells):
+    shown = (f"{c:,.0f}" if c >= 1000 else f"{c:.3g}" for c in cells if not isinstance(c, str))
+    print(f"| {' | '.join(c if isinstance(c, str) else next(shown) for c in cells)} |", flush=True)
+
+
+def ratio_table():
+    table("work", "beside", "qmotif, s", "peer, s", "ratio", "target")
+
+
+def ratio(work, peer, ours, theirs, target):
+    verdict = f"{target:g}" + (", missed" if theirs / ours < target else "")
+    row(work, peer, ours, theirs, theirs / ours, verdict)
+
+
+def assert_same(weights, matrix):
+    """Our motif graph against a peer's symmetric matrix."""
+    assert len(weights)
+    assert np.abs(weights.matrix() - matrix).max() < 1e-6

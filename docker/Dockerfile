@@ -1,0 +1,25 @@
+# Two images, built from the project's root: `neo4j` with the procedures, and `sidecar`.
+
+FROM maven:3.9-eclipse-temurin-17 AS procedures
+COPY plugin/procedures /procedures
+RUN mvn --batch-mode --quiet --file /procedures/pom.xml package
+
+FROM neo4j:5.26-community AS neo4j
+COPY --from=procedures /procedures/target/qmotif.jar /var/lib/neo4j/plugins/
+
+FROM python:3.11-slim AS sidecar
+WORKDIR /source
+COPY pyproject.toml constraints.txt README.md LICENSE docker/install.sh ./
+COPY cypher cypher
+COPY migrations migrations
+COPY plugin plugin
+COPY quantum_core quantum_core
+RUN sh install.sh /opt/qmotif
+RUN useradd --create-home --uid 10001 qmotif && install -d -o qmotif /home/qmotif/.cache
+USER 10001
+WORKDIR /home/qmotif
+ENV PATH=/opt/qmotif/bin:$PATH HOME=/home/qmotif
+HEALTHCHECK --interval=10s --start-period=60s \
+  CMD ["python", "-c", "from urllib.request import urlopen; urlopen('http://127.0.0.1:9464/health')"]
+ENTRYPOINT ["qmotif"]
+CMD ["serve", "--metrics-port", "9464"]

@@ -1,0 +1,48 @@
+"""`make generate` rewrites the files that follow from the config and the catalogue."""
+
+from itertools import groupby
+from pathlib import Path
+
+from qmotif.cli.options import choices, default_of
+from qmotif.config import LOCAL_GROUPS, Config, job_keys
+
+INTRODUCTION = """\
+# Options
+
+<!-- Generated from plugin/qmotif/config.py by `make generate`. -->
+
+One set of options serves every front end: `nodeKey` in Cypher and JSON, `node_key` in Python, and
+`--node-key` on the command line. An unknown key is an error that suggests the nearest one. A list
+is a repeated flag on the command line.
+"""
+
+
+def options_page():
+    lines = [INTRODUCTION]
+    for group, fields in groupby(Config.model_fields.items(), lambda item: item[1].title):
+        lines += [f"## {group}", ""]
+        if group in LOCAL_GROUPS:
+            lines += [
+                "Not for procedures and schedules: a stored job holds no path or address.",
+                "",
+            ]
+        lines += ["| option | default | meaning |", "| --- | --- | --- |"]
+        for name, field in fields:
+            values = ", ".join(f"`{value}`" for value in choices(field.annotation))
+            default = "false" if field.default is False else default_of(name)
+            meaning = f"{field.description} One of {values}." if values else field.description
+            lines.append(f"| `{field.alias}` | {default and f'`{default}`'} | {meaning} |")
+        lines.append("")
+    return "\n".join(lines)
+
+
+def generated():
+    return {
+        "docs/options.md": options_page(),
+        "plugin/procedures/src/main/resources/qmotif/options.txt": "\n".join([*job_keys(), ""]),
+    }
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        Path(path).write_text(text, "utf-8")
