@@ -17,15 +17,13 @@ def best(work, runs=3):
 
 
 def capped(work, seconds):
-    """Like `best` for one run, in a child process. None if it takes longer."""
-    context = multiprocessing.get_context("fork")
-    ours, theirs = context.Pipe()
-    child = context.Process(target=lambda: theirs.send(best(work, 1)))
+    """The time of one run in a child process, which is stopped after `seconds`."""
+    child, start = multiprocessing.get_context("fork").Process(target=work), time.perf_counter()
     child.start()
-    result = ours.recv() if ours.poll(seconds) else None
+    child.join(seconds)
+    assert not child.exitcode
     child.kill()
-    child.join()
-    return result
+    return min(seconds, time.perf_counter() - start)
 
 
 def table(*header):

@@ -5,9 +5,11 @@ from functools import partial
 import numpy as np
 
 from quantum_core.adjacency import Adjacency
-from quantum_core.exact.ranked import Ranked
+from quantum_core.exact.ranked import Ranked, rank_edges
+from quantum_core.graph import Graph
+from quantum_core.motif_graph import MotifGraph
 from quantum_core.exact.shapes import weight_table
-from quantum_core.jit import Array, kernel
+from quantum_core.jit import Array, Int, inner, kernel
 from quantum_core.motifs.motif import Motif
 from quantum_core.runner import Runner
 
@@ -18,30 +20,50 @@ def is_triangle(motif: Motif) -> bool:
     return motif.size == 3 and all(len(motif.neighbours(node)) == 2 for node in range(3))
 
 
+def triangle_weights(graph: Graph, motif: Motif, runner: Runner) -> MotifGraph:
+    if len(motif.edges) == 6:  # Only mutual pairs can take part.
+        graph = Graph(graph.size, *_maybe_mutual(graph.sources, graph.targets))
+    ranked = rank_edges(graph)
+    return ranked.motif_graph(triangle_counts(ranked, motif, runner))
+
+
 def triangle_counts(ranked: Ranked, motif: Motif, runner: Runner) -> Array:
     """The weight of each ranked edge, in O(m^1.5)."""
     table = weight_table(motif, _SLOTS)
     per_edge = np.stack([table[..., a, b].ravel() for a, b in _SLOTS], axis=1)
+    # Whether a triangle can count, given uv's direction bits and the sets that uw and vw may have.
+    members = np.arange(16)[:, None] >> np.arange(4) & 1
+    useful = (
+        np.einsum("abc,ib,jc->aij", per_edge.any(axis=1).reshape(4, 4, 4), members, members) > 0
+    )
     # An edge's weight is at most 6 n, which 32 bits hold for every graph that Graph accepts.
-    return ranked.tally(partial(_count, per_edge.astype(np.uint32)), runner)
+    return ranked.tally(partial(_count, per_edge.astype(np.uint32), useful), runner)
 
 
 @kernel
-def _count(table: Array, lists: Adjacency, first: int, stride: int) -> Array:
+def _count(table: Array, useful: Array, lists: Adjacency, first: int, stride: int) -> Array:
     # Unsigned indices spare Numba the test for negative ones.
     indptr, indices, bits = lists.indptr.view(np.uint64), lists.indices.view(np.uint32), lists.bits
     counts = np.zeros(len(indices), np.uint32)
     marks = np.zeros(len(indptr), np.uint32)
     closing = np.empty(len(indptr), np.uint64)
     one = np.uint64(1)
+    kinds = np.zeros(len(indptr), np.uint8)
+    for u in range(len(indptr) - 1):
+        for uv in range(indptr[u], indptr[u + 1]):
+            kinds[u] |= 1 << bits[uv]
     for u in range(first, len(indptr) - 1, stride):
         start, end = indptr[u], indptr[u + 1]
         for uv in range(start, end):
             marks[indices[uv]] = uv - start + one
-        for uv in range(start, end):
-            if uv + one == end:
-                break
+        later = 0
+        for back in range(end - start):
+            uv = end - one - back
             v = np.uint64(indices[uv])
+            promising = useful[bits[uv], later, kinds[v]]
+            later |= 1 << bits[uv]
+            if not promising:
+                continue
             # Hits are rare and unpredictable, so they are collected without a branch.
             hits = np.uint64(0)
             for vw in range(indptr[v], indptr[v + one]):
@@ -57,3 +79,27 @@ def _count(table: Array, lists: Adjacency, first: int, stride: int) -> Array:
         for uv in range(start, end):
             marks[indices[uv]] = 0
     return counts
+
+
+@kernel
+def _maybe_mutual(sources: Array, targets: Array) -> tuple[Array, Array]:
+    """All arcs whose reverse exists, and a few others: a Bloom filter is cheaper than a sort."""
+    bits = int(np.log2(len(sources) + 1)) + 1
+    seen = np.zeros(1 << bits, np.uint8)
+    for i in range(len(sources)):
+        slot, shift = _slot(sources[i], targets[i], bits)
+        seen[slot] |= (1 + (sources[i] < targets[i])) << shift
+    first, second, size = np.empty_like(sources), np.empty_like(targets), 0
+    for i in range(len(sources)):
+        slot, shift = _slot(sources[i], targets[i], bits)
+        first[size], second[size] = sources[i], targets[i]
+        size += seen[slot] >> shift & 3 == 3
+    return first[:size], second[:size]
+
+
+@inner
+def _slot(source: int, target: int, bits: int) -> tuple[Int, Int]:
+    """Where a pair keeps its two direction bits."""
+    key = np.uint64(min(source, target) << 32 | max(source, target)) * np.uint64(0x9E3779B97F4A7C15)
+    place = np.int64(key >> np.uint64(62 - bits))
+    return np.uint64(place >> 2), 2 * (place & 3)

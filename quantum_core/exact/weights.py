@@ -10,7 +10,7 @@ from quantum_core.exact.general import general_kernel
 from quantum_core.exact.ranked import rank_edges
 from quantum_core.exact.rows import RowKernel
 from quantum_core.exact.squares import is_square, square_kernel
-from quantum_core.exact.triangles import is_triangle, triangle_counts
+from quantum_core.exact.triangles import is_triangle, triangle_weights
 from quantum_core.exact.wedges import wedge_kernel
 from quantum_core.graph import Graph
 from quantum_core.motif_graph import LARGEST_EXACT_COUNT, MotifGraph
@@ -35,8 +35,7 @@ def exact_weights(
     runner = runner or Runner()
     plain = rules == PLAIN and not motif.typed
     if plain and is_triangle(motif):
-        ranked = rank_edges(graph)
-        weights = ranked.motif_graph(triangle_counts(ranked, motif, runner))
+        weights = triangle_weights(graph, motif, runner)
     elif plain and is_clique(motif):
         ranked = rank_edges(graph)
         budget.check_steps(graph, motif, clique_steps(ranked, motif))

@@ -1,5 +1,7 @@
 """The `qmotif` command: its subcommands, and how it ends."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -40,7 +42,11 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 2 on bad input or usage, and 1 on any other failure."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Imports make many objects and no garbage, and collecting them costs a second.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     try:
         app([argument for argument in arguments if argument != "--debug"], prog_name="qmotif")
     except BrokenPipeError:  # As with `| head`. Python would complain again as it exits.

@@ -100,31 +100,47 @@ def _sample(data: bytes, marks: bytes) -> tuple[list[tuple[int, str]], str]:
 def _plain_blocks(
     stream: io.BytesIO, delimiter: str, marks: bytes, layout: Layout
 ) -> Iterator[pl.DataFrame]:
-    line = layout.first_line
+    line, width = layout.first_line, len(layout.names)
     while block := stream.read(_BLOCK_BYTES) + stream.readline():
-        frame = pl.read_csv(
-            block, has_header=False, separator="\0", quote_char=None, schema={"text": pl.String}
-        ).with_row_index("line", line)
+        irregular = any(mark in block for mark in marks + b"{\t" * (delimiter == " "))
+        cells = None if irregular else _regular_cells(block, delimiter, width)
+        if cells is None:
+            cells = _any_cells(block, delimiter, marks, width)
+        yield cells.with_row_index("line", line)
         line += block.count(b"\n")
-        text = pl.col("text")
-        if marks:
-            frame = frame.filter(~text.str.contains(rf"^\s*[{marks.decode()}]"))
-        if delimiter == " ":
-            if b"{" in block or marks:
-                text = text.str.replace(TRAILER, "")
-            text = text.str.strip_chars()
-            if b"  " in block or b"\t" in block:
-                text = text.str.replace_all(r"\s+", " ")
-        cells = frame.select("line", text.str.split(delimiter))
-        yield cells.select(
-            "line",
-            *(
-                pl.col("text").list.get(i, null_on_oob=True).alias(str(i))
-                for i in range(len(layout.names))
-            ),
-            cells=pl.col("text").list.len(),
-            extra=pl.col("text").list.slice(len(layout.names)).list.join(""),
+
+
+def _regular_cells(block: bytes, delimiter: str, width: int) -> pl.DataFrame | None:
+    """Several times faster, for a block in which every line has every cell."""
+    schema = dict.fromkeys(map(str, range(width)), pl.String)
+    try:
+        cells = pl.read_csv(
+            block, has_header=False, separator=delimiter, quote_char=None, schema=schema
         )
+    except pl.exceptions.PolarsError:
+        return None
+    if any(column.has_nulls() for column in cells) or block.count(delimiter.encode()) != len(
+        cells
+    ) * (width - 1):
+        return None
+    return cells.with_columns(cells=pl.lit(width, pl.UInt32), extra=pl.lit(""))
+
+
+def _any_cells(block: bytes, delimiter: str, marks: bytes, width: int) -> pl.DataFrame:
+    lines = pl.read_csv(
+        block, has_header=False, separator="\0", quote_char=None, schema={"text": pl.String}
+    )
+    text = pl.col("text")
+    if marks:
+        text = pl.when(~text.str.contains(rf"^\s*[{marks.decode()}]")).then(text)
+    if delimiter == " ":
+        text = text.str.replace(TRAILER, "").str.strip_chars().str.replace_all(r"\s+", " ")
+    cells = pl.col("text").list
+    return lines.select(text.str.split(delimiter)).select(
+        *(cells.get(i, null_on_oob=True).alias(str(i)) for i in range(width)),
+        cells=cells.len(),
+        extra=cells.slice(width).list.join(""),
+    )
 
 
 def _quoted_blocks(

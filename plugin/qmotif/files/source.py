@@ -74,10 +74,7 @@ def numbered(table: Table, config: Config) -> Network:
         names, ranks = table.nodes.gather(order), np.argsort(order).astype(np.int32)
         numbers = [ranks[end.to_numpy()] for end in ends]
     else:
-        names = pl.concat([end.unique().alias("node") for end in ends]).unique()
-        names = names.gather(name_order(names))
-        ranks = np.arange(len(names), dtype=np.int32)
-        numbers = [end.replace_strict(names, pl.Series(ranks)).to_numpy() for end in ends]
+        names, numbers = _by_value(ends) or _by_name(ends)
     graph = Graph(len(names), numbers[0], numbers[1])
     labels = {label: np.isin(np.arange(len(names)), ranks[n]) for label, n in table.labels.items()}
     network = Network(
@@ -96,6 +93,29 @@ def numbered(table: Table, config: Config) -> Network:
         f"The id {names.filter(rounded)[0]} looks rounded by a spreadsheet, which can merge "
         "accounts. Export ids as text."
     )
+
+
+def _by_name(ends: Sequence[pl.Series]) -> tuple[pl.Series, list[Array]]:
+    names = pl.concat([end.unique().alias("node") for end in ends]).unique()
+    names = names.gather(name_order(names))
+    ranks = pl.Series(np.arange(len(names), dtype=np.int32))
+    return names, [end.replace_strict(names, ranks).to_numpy() for end in ends]
+
+
+def _by_value(ends: Sequence[pl.Series]) -> tuple[pl.Series, list[Array]] | None:
+    """The same without hashing, if the ids are small whole numbers in their plain spelling."""
+    values = [end.cast(pl.UInt32, strict=False) for end in ends]
+    for end, value in zip(ends, values, strict=True):
+        if value.has_nulls() or (end.dtype == pl.String and ((end < "1") & (end != "0")).any()):
+            return None
+    arrays = [value.to_numpy() for value in values]
+    top = max(int(array.max(initial=0)) for array in arrays)
+    if top > 10 * len(ends[0]):
+        return None
+    present = np.zeros(top + 1, bool)
+    present[arrays[0]] = present[arrays[1]] = True
+    ranks = np.cumsum(present, dtype=np.int32) - 1
+    return pl.Series(np.flatnonzero(present)).cast(ends[0].dtype), [ranks[a] for a in arrays]
 
 
 def type_column(table: Table, config: Config) -> pl.Series | None:

@@ -115,6 +115,11 @@ def test_ids_stay_text_and_apart(write):
     assert read(write("".join(f"{u},{v}\n" for u, v in edges))) == edges
 
 
+@pytest.mark.parametrize("other", ["07", "+7", "7.0", "-7", "4294967303"])
+def test_other_spellings_of_a_number_are_other_ids(write, other):
+    assert read(write(f"7,0\n{other},0\n")) == [("7", "0"), (other, "0")]
+
+
 def test_id_spaces_keep_nodes_apart(write):
     assert read(write(":START_ID(User),:END_ID(Shop)\n1,1\n")) == [("User:1", "Shop:1")]
 
