@@ -99,6 +99,7 @@ def growth():
             axes.loglog(list(graphs), scans, "--", color="gray", label="classical scan")
             axes.set(xlabel=label, ylabel="queries", title="clique5, on the emulator")
             plain_log_ticks(axes.xaxis, axes.yaxis)
+            axes.set_ylim(top=axes.get_ylim()[1] * 30)
             axes.legend(frameon=False, title="fitted exponent")
 
 

@@ -15,7 +15,7 @@ _MAX_CELLS_AT_ONCE = 2**22
 _MENU_RATIO = 1.05
 _NEAR = 0.75
 _GROWTH = 30
-"""How many places up the menu of depths one round may go."""
+"""How many places up the menu of depths one round may go, at first."""
 
 
 class _Grid(NamedTuple):
@@ -35,7 +35,7 @@ class _Grid(NamedTuple):
 
 
 class _Beliefs(NamedTuple):
-    """A row per problem. Cells outside `first` to `last` are ruled out."""
+    """A row per history of outcomes. Cells outside `first` to `last` are ruled out."""
 
     ratios: Array
     slopes: Array
@@ -64,35 +64,37 @@ def count_by_likelihood(device: Device, epsilon: float, delta: float, multiple: 
     return counts
 
 
+def shots_per_round(delta: float) -> int:
+    """A smaller delta needs more evidence at each depth, and fewer rounds mean fewer circuits."""
+    return 1 + int(-math.log(delta) / 4)
+
+
 def _settle(
     device: Device, problems: Array, grid: _Grid, epsilon: float, delta: float, counts: Counts
 ) -> None:
-    size, cells = len(problems), len(grid.prior)
-    first, depths = np.zeros((2, size), np.int64)
-    beliefs = _Beliefs(
-        np.ones((size, cells)),
-        np.zeros((size, cells)),
-        first,
-        first + cells - 1,
-        depths,
-        np.full(size, -1.0),
-    )
-    # A smaller delta needs more evidence at each depth, and fewer rounds mean fewer circuits.
-    shots = 1 + int(-math.log(delta) / 4)
-    active = np.arange(size)
-    for _ in range(_MAX_ROUNDS):
-        if not len(active):
-            break
-        iterations, chosen = grid.iterations[depths[active]], problems[active]
-        counts.deepest[chosen] = np.maximum(counts.deepest[chosen], iterations)
-        hits = device.count_hits(chosen, iterations, np.full(len(active), shots))
-        device.ledger.contradictions += _learn(grid, beliefs, active, hits, shots, epsilon, delta)
-        active = active[beliefs.estimates[active] < 0]
-    device.ledger.contradictions += len(active)
-    beliefs.estimates[active] = grid.middles[np.argmax(beliefs.ratios[active], axis=1)]
-    counts.estimates[problems] = beliefs.estimates
-    counts.lowest[problems] = grid.lowest[beliefs.first]
-    counts.highest[problems] = grid.highest[beliefs.last]
+    """Problems with the same outcomes so far share one row of beliefs."""
+    cells, shots = len(grid.prior), shots_per_round(delta)
+    first, last, depths = np.array([[0], [cells - 1], [0]])
+    beliefs = _Beliefs(np.ones((1, cells)), np.zeros((1, cells)), first, last, depths, -np.ones(1))
+    rows = np.zeros(len(problems), np.int64)
+    for turn in range(_MAX_ROUNDS):
+        if not len(problems):
+            return
+        iterations = grid.iterations[beliefs.depths[rows]]
+        counts.deepest[problems] = np.maximum(counts.deepest[problems], iterations)
+        hits = device.count_hits(problems, iterations, np.full(len(problems), shots))
+        histories, rows = np.unique(rows * (shots + 1) + hits, return_inverse=True)
+        earlier, hits = np.divmod(histories, shots + 1)
+        beliefs = _Beliefs(*(column[earlier] for column in beliefs))
+        impossible = _learn(grid, beliefs, hits, shots, epsilon, delta, _GROWTH + turn // 2)
+        device.ledger.contradictions += int(impossible[rows].sum())
+        counts.estimates[problems] = beliefs.estimates[rows]
+        counts.lowest[problems] = grid.lowest[beliefs.first[rows]]
+        counts.highest[problems] = grid.highest[beliefs.last[rows]]
+        unsettled = beliefs.estimates[rows] < 0
+        problems, rows = problems[unsettled], rows[unsettled]
+    device.ledger.contradictions += len(problems)
+    counts.estimates[problems] = grid.middles[np.argmax(beliefs.ratios[rows], axis=1)]
 
 
 @lru_cache(maxsize=64)
@@ -145,28 +147,29 @@ def _grid(bits: int, multiple: int, epsilon: float) -> _Grid:
 def _learn(
     grid: _Grid,
     beliefs: _Beliefs,
-    active: Array,
     hits: Array,
     shots: int,
     epsilon: float,
     delta: float,
-) -> int:
-    """Take in a round. Each problem gets its estimate or its next depth."""
-    contradictions = 0
-    gains = np.empty(len(grid.iterations), np.float32)
-    for i, row in enumerate(active):
-        leader = _update(grid, beliefs, row, hits[i], shots, delta)
+    growth: int,
+) -> Array:
+    """Give each row its estimate or its next depth. Returns the rows that fit no count."""
+    impossible = np.zeros(len(hits), np.bool_)
+    gains, weights = np.empty(len(grid.iterations), np.float32), np.empty(len(grid.prior))
+    for row in range(len(hits)):
+        leader = _update(grid, beliefs, row, hits[row], shots, delta)
         low, high = grid.lowest[beliefs.first[row]], grid.highest[beliefs.last[row]]
         # A hair inside the tolerance, so that rounding cannot push an estimate out of it.
         least, most = high * (1 - epsilon * 0.999), low * (1 + epsilon * 0.999)
         if leader < 0:
-            contradictions += 1
+            impossible[row] = True
             beliefs.estimates[row] = low
         elif least <= most:
             beliefs.estimates[row] = min(max(grid.middles[leader], least), most)
         else:
-            _choose_depth(grid, beliefs, row, leader, epsilon, delta, gains)
-    return contradictions
+            choices = gains[: beliefs.depths[row] + growth]
+            _choose_depth(grid, beliefs, row, leader, epsilon, delta, choices, weights)
+    return impossible
 
 
 @routine
@@ -176,7 +179,9 @@ def _update(grid: _Grid, beliefs: _Beliefs, row: int, hits: int, shots: int, del
     first, last = beliefs.first[row], beliefs.last[row]
     chances, changes = grid.chances[depth], grid.slopes[depth]
     mass = predicted = 0.0
-    for cell in range(first, last + 1):
+    for cell in range(np.uint64(first), np.uint64(last + 1)):
+        if ratios[cell] == 0:
+            continue
         miss, hit = chances[0, cell], chances[1, cell]
         likelihood = total = 1.0
         for shot in range(shots):
@@ -190,10 +195,12 @@ def _update(grid: _Grid, beliefs: _Beliefs, row: int, hits: int, shots: int, del
         return -1
     leader, scale = -1, mass / predicted
     for cell in range(first, last + 1):
+        if ratios[cell] == 0:
+            continue
         ratios[cell] *= scale
         # A cell falls only with the best of its counts.
         if ratios[cell] <= delta and (
-            ratios[cell] == 0 or ratios[cell] * math.exp(abs(slopes[cell])) <= delta
+            slopes[cell] == 0 or ratios[cell] * math.exp(abs(slopes[cell])) <= delta
         ):
             ratios[cell] = 0
             continue
@@ -214,28 +221,35 @@ def _choose_depth(
     epsilon: float,
     delta: float,
     gains: Array,
+    weights: Array,
 ) -> None:
     """Pick the depth that best tells the leader from its rivals, per query (Chernoff, 1959)."""
     first, last = beliefs.first[row], beliefs.last[row]
-    choices = min(len(gains), beliefs.depths[row] + _GROWTH)
-    centre = grid.middles[leader]
-    gains[:] = 0
-    for cell in range(first, last + 1):
+    centre, heaviest = grid.middles[leader], 0.0
+    for cell in range(np.uint64(first), np.uint64(last + 1)):
         # A count within the tolerance of the leader is no rival.
         apart = max(grid.highest[cell] - centre, centre - grid.lowest[cell])
-        if beliefs.ratios[row, cell] == 0 or apart < _NEAR * epsilon * centre:
+        ratio = beliefs.ratios[row, cell]
+        rival = (ratio > 0) & (apart > _NEAR * epsilon * centre)
+        weights[cell] = rival * grid.prior[cell] * max(ratio, delta)
+        heaviest = max(heaviest, weights[cell])
+    gains[:] = 0
+    own_sines, own_cosines = grid.sines[leader], grid.cosines[leader]
+    for cell in range(np.uint64(first), np.uint64(last + 1)):
+        if weights[cell] == 0:
             continue
-        weight = np.float32(grid.prior[cell] * max(beliefs.ratios[row, cell] / delta, 1))
-        for depth in range(choices):
-            sine = (
-                grid.sines[cell, depth] * grid.cosines[leader, depth]
-                - grid.cosines[cell, depth] * grid.sines[leader, depth]
-            )
+        weight, sines, cosines = (
+            np.float32(weights[cell] / heaviest),
+            grid.sines[cell],
+            grid.cosines[cell],
+        )
+        for depth in range(len(gains)):
+            sine = sines[depth] * own_cosines[depth] - cosines[depth] * own_sines[depth]
             # The start of the series of -log cos², the Bhattacharyya distance of the two outcomes.
             distance = sine * sine
             gains[depth] += weight * distance * (np.float32(2) + distance)
-    best = 0
-    for depth in range(choices):
-        if gains[depth] * (grid.iterations[best] + 1) > gains[best] * (grid.iterations[depth] + 1):
-            best = depth
+    best, most = 0, 0.0
+    for depth in range(len(gains)):
+        if gains[depth] > most * (grid.iterations[depth] + 1):
+            best, most = depth, gains[depth] / (grid.iterations[depth] + 1)
     beliefs.depths[row] = best

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quantum_core.algorithms.likelihood import shots_per_round
 from quantum_core.algorithms.motif_count import count_batch, pair_spaces
 from quantum_core.algorithms.motif_grover import root_spaces
 from quantum_core.algorithms.search import expected_queries
@@ -83,7 +84,7 @@ def forecast_counting(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
             counts, rounds = np.ones(len(chosen)), 30
             spent = 4 * math.log(1 / delta) * 2.0 ** (problems.bits / 2)
         by_phase = setup.estimator == "phase-estimation"
-        shots = 4 * math.log(1 / delta) if by_phase else 1 - math.log(delta) // 4
+        shots = 4 * math.log(1 / delta) if by_phase else shots_per_round(delta)
         phase_qubits = int(spent.max() / shots).bit_length() if by_phase else 0
         result.queries += float(spent @ scale)
         result.pairs += float((counts > 0) @ scale) / len(parts)

@@ -52,7 +52,7 @@ def read_delimited(data: bytes, config: Config) -> Table:
     frame = pl.concat(blocks, rechunk=False)
     warnings += [*layout.warnings, *_doubtful_comments(data, delimiter, marks, layout)]
     table = Table(
-        frame.select(pl.col(str(i)).alias(name) for i, name in enumerate(layout.names)),
+        pl.DataFrame([frame[str(i)].alias(name) for i, name in enumerate(layout.names)]),
         frame["line"].to_numpy(),
         layout.named,
         doubt_point=delimiter == ";",

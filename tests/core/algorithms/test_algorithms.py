@@ -73,7 +73,7 @@ def test_counting_keeps_its_promise_over_many_seeds(estimator):
 
 
 @pytest.mark.parametrize("counter", [count_by_likelihood, count_by_phase])
-@pytest.mark.parametrize("bits", [4, 8, 16])
+@pytest.mark.parametrize("bits", [4, 8, 16, 30])
 def test_a_counter_misses_less_often_than_delta(counter, bits):
     assert not emulated_counts(counter, bits, 0, 300)[0].any()
     for marked in (1, 10, 2**bits // 3, 3 * 2**bits // 4, 2**bits):
