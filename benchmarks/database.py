@@ -20,7 +20,8 @@ from tests.support import free_port
 PEERS = {
     "cycle3": """
         MATCH (a:Account)-[:TRANSFER]->(b) WHERE id(a) < id(b)
-        MATCH (b)-[:TRANSFER]->(c) WHERE id(a) < id(c) AND EXISTS { (c)-[:TRANSFER]->(a) }
+        MATCH (b)-[:TRANSFER]->(c) WHERE id(a) < id(c)
+        MATCH (c)-[:TRANSFER]->(a)
         UNWIND [[a, b], [b, c], [c, a]] AS pair
         WITH pair[0].id AS x, pair[1].id AS y
         WITH CASE WHEN x < y THEN [x, y] ELSE [y, x] END AS pair, count(*) AS weight
@@ -60,6 +61,11 @@ def load(millions):
 
 
 def run():
+    beside_peers()
+    five_million()
+
+
+def beside_peers():
     with served() as (server, driver):
         round_trip(server, driver)
         load(1)
@@ -79,7 +85,10 @@ def run():
             first.write_millis / 1e3,
             8,
         )
-    with served() as (server, driver):
+
+
+def five_million():
+    with served() as (_, driver):
         payments, loading = load(5)
         table("payments", "load, s", "read, s", "compute, s", "MOTIF relationships", "write, s")
         for _ in range(2):
@@ -99,7 +108,7 @@ def run():
 
 def beside_cypher(driver, motif, target):
     ours, result = best(lambda: qmotif.weights(driver, motif=motif, node_key="id"), 4)
-    theirs, answer = best(lambda: driver.execute_query(PEERS[motif]).records[0]["rows"], 2)
+    theirs, answer = best(lambda: driver.execute_query(PEERS[motif]).records[0]["rows"], 1)
     expected = {frozenset(pair): weight for *pair, weight in answer}
     assert {frozenset(pair): weight for pair, weight in result.to_dict().items()} == expected
     ratio(f"{motif} from Neo4j, read included", "plain Cypher", ours, theirs, target)

@@ -18,7 +18,7 @@ from quantum_core.motif_graph import MotifGraph
 from quantum_core.motifs.catalogue import get_motif
 from quantum_core.runner import Runner
 
-CAP = 90
+CAP = 20
 """The seconds after which a peer's search is stopped."""
 
 

@@ -81,7 +81,7 @@ class _Builder:
             self._test_distinct(*pair)
 
     def _look_up(self, step: Step, index: tuple[int, ...]) -> None:
-        """Equation 1: |v>|i>|0> becomes |v>|i>|J_v(i)>."""
+        """An adjacency list query: |v>|i>|0> becomes |v>|i>|J_v(i)>."""
         controls = index + self._owner_register(step.via)
         for owner, row in self.near.rows(step.via):
             prefix = self._owner_code(step.via, owner) << len(index)

@@ -64,7 +64,7 @@ def tally_instances(
     runner: Runner,
     budget: Budget = DEFAULT_BUDGET,
 ) -> tuple[Array, Array]:
-    """Per cluster, the instances with all anchors inside, and the motif cut of Equation 2."""
+    """Per cluster, the instances with all anchors inside, and the motif cut (Section 3.2)."""
     lists = stack_lists(graph, motif, rules)
     plans = anchor_plans(motif, lists, rules)
     budget.check_steps(graph, motif, predict_steps(lists, plans))

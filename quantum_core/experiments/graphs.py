@@ -23,14 +23,14 @@ def cluster_graph(size: int, random: np.random.Generator) -> MotifGraph:
 
 
 def lfr_graph(size: int, random: np.random.Generator) -> MotifGraph:
-    """Lancichinetti, Fortunato and Radicchi (2008), with exponents 3 and 1.5 and mixing 0.1."""
+    """Lancichinetti, Fortunato and Radicchi (2008), with exponents 3 and 1.5 and mixing 0.3."""
     while True:
         try:
             graph = networkx.LFR_benchmark_graph(
                 size,
                 3,
                 1.5,
-                0.1,
+                0.3,
                 min_degree=6,
                 max_degree=40,
                 min_community=size // 10,

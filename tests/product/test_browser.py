@@ -34,7 +34,7 @@ def test_browser_calls_the_procedure_and_colours_the_rings(db, server, sidecar):
         page.get_by_text("You are connected").wait_for()
 
         def run(text):
-            page.locator("#monaco-main-editor").click()
+            page.get_by_test_id("activeEditor").click()
             page.keyboard.insert_text(text)
             page.get_by_test_id("editor-Run").click()
 

@@ -59,18 +59,20 @@ def test_another_database_that_is_read_only(server, tmp_path, monkeypatch):
         Home(tmp_path), bolt_port=free_port(), http_port=free_port(), version=server.version
     )
     other.home.create()
-    (tmp_path / "conf/neo4j.conf").write_text(
-        "initial.dbms.default_database=ledger\nserver.databases.default_to_read_only=true\n"
-    )
+    conf = tmp_path / "conf/neo4j.conf"
+    conf.write_text("initial.dbms.default_database=ledger\n")
     monkeypatch.delenv("NEO4J_PASSWORD")
     other.start(print)
     try:
         assert stat.S_IMODE(other.home.password_file.stat().st_mode) == 0o600
         monkeypatch.setenv("NEO4J_PASSWORD", other.home.password)
         monkeypatch.setenv("NEO4J_DATABASE", "ledger")
-        with pytest.raises(qmotif.InputError, match="graph is empty"):
-            qmotif.cluster(other.uri)
+        qmotif.load(TWO_RINGS, other.uri)
+        other.stop()
+        conf.write_text(conf.read_text() + "server.databases.default_to_read_only=true\n")
+        other.start(print)
+        assert qmotif.cluster(other.uri).report.community_count == 2
         with pytest.raises(qmotif.InputError, match="read-only"):
-            qmotif.load(TWO_RINGS, other.uri)
+            qmotif.cluster(other.uri, write=True)
     finally:
         other.stop()
