@@ -48,9 +48,9 @@ def test_browser_calls_the_procedure_and_colours_the_rings(db, server, sidecar):
             "all => all.map(c => [c.parentNode.textContent.trim(), c.getAttribute('fill')])"
         )
         if path := os.environ.get("QMOTIF_SCREENSHOT"):
-            page.get_by_title("Fullscreen").first.click()
+            page.get_by_test_id("frame").first.get_by_title("Fullscreen").click()
             page.wait_for_timeout(5000)
-            page.get_by_label("zoom-to-fit").click()
+            page.get_by_label("zoom-to-fit").dispatch_event("click")
             page.wait_for_timeout(1000)
             page.screenshot(path=path)
     colours = [{colour for name, colour in drawn if name in ring} for ring in rings]

@@ -48,7 +48,7 @@ def test_examples(page, db, sidecar, cli, tmp_path, monkeypatch):
 
 def test_the_ready_queries_for_browser(db, sidecar):
     qmotif.load(payment_network()[0])
-    db("CALL qmotif.cluster.write({motif: 'cycle3', k: 8})")
+    db("CALL qmotif.cluster.write({motif: 'cycle3', k: 12})")
     queries = list((ROOT / "cypher/browser").glob("*.cypher"))
     assert queries
     assert [path.name for path in queries if not db(path.read_text())] == []

@@ -38,6 +38,7 @@ def plot_clusters(result: ClusterResult, path: Path) -> None:
             sizes, conductances, c=colours, alpha=0.7, rasterized=len(sizes) > 500
         )
         axes["sizes"].set(title="Clusters", xlabel="nodes", ylabel="conductance")
+        axes["sizes"].set_ylim(-0.01, max(0.1, 1.1 * conductances.max()))
         if sizes.max() > 100 * sizes.min():
             axes["sizes"].set_xscale("log")
             plain_log_ticks(axes["sizes"].xaxis)
@@ -71,10 +72,17 @@ def _draw_graph(axes: Any, result: ClusterResult) -> None:
         )
         dots = {"s": min(110, 30_000 / count), "lw": 0, "zorder": 3, "rasterized": count > 2000}
         axes.scatter(places[nodes].real, places[nodes].imag, color=colour, **dots)
-        if disc < _MOST_CAPTIONS and 14 * radii[disc] > radii[0]:
+        if disc < _MOST_CAPTIONS and (14 * radii[disc] > radii[0] or cluster < 2):
             top = centre.imag + 1.04 * radii[disc] + 0.2
             caption = {"ha": "center", "va": "bottom", "size": 9, "weight": "bold", "zorder": 5}
-            axes.text(centre.real, top, f"#{cluster}: {len(nodes):,}", color=colour, **caption)
+            axes.text(
+                centre.real,
+                top,
+                f"#{cluster}: {len(nodes):,}",
+                color=colour,
+                backgroundcolor="#ffffffb0",
+                **caption,
+            )
     if count <= _MOST_NAMES:
         for node in np.flatnonzero(discs >= 0).tolist():
             name, spot = str(result.weights.network.names[node])[-12:], places[node]
@@ -93,7 +101,7 @@ def _draw_graph(axes: Any, result: ClusterResult) -> None:
     if len(weights) > _MOST_EDGES:
         keys = np.ravel_multi_index(tuple(np.sort(discs[ends], axis=0)), (len(shown), len(shown)))
         totals = np.triu(np.bincount(keys, weights, len(shown) ** 2).reshape(len(shown), -1), 1)
-        _draw_lines(axes, centres[np.stack(np.nonzero(totals))], totals[totals > 0], 7)
+        _draw_lines(axes, centres[np.stack(np.nonzero(totals))], totals[totals > 0], 2)
         notes[1] = "A line sums the weights between two clusters."
     else:
         _draw_lines(axes, places[ends], weights, 2.5)

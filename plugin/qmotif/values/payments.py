@@ -13,6 +13,10 @@ from quantum_core.graph import NEIGHBOURS
 from quantum_core.jit import Array
 
 
+_SPREADSHEET_DAYS = (32_000, 55_000)
+"""From 1987 to 2050."""
+
+
 def with_payments(
     network: Network, amounts: Cells | None, times: Cells | None, config: Config
 ) -> Network:
@@ -28,7 +32,7 @@ def with_payments(
             invalid |= bad
     network = replace(network, graph=graph).without(invalid, "invalid")
     if (moments := network.graph.times) is not None and len(moments):
-        network = _check_unit(network, float(moments.max()), config)
+        network = _check_unit(network, moments, config)
         first = -np.inf if config.since is None else moment_value(config.since, config.time_unit)
         last = (
             np.inf
@@ -63,12 +67,18 @@ def _complain(network: Network, kind: str, cells: Cells, bad: Array, config: Con
     return f"Skipped: {problem}"
 
 
-def _check_unit(network: Network, latest: float, config: Config) -> Network:
+def _check_unit(network: Network, times: Array, config: Config) -> Network:
     """A duration or a date is compared with numbers only once their unit is clear."""
+    earliest, latest = times.min(), times.max()
     spelled = any(isinstance(value, str) for value in (config.window, config.since, config.until))
     if config.time_unit or not spelled or EPOCH_SECONDS[0] <= latest <= EPOCH_SECONDS[1]:
         return network
     problem = f"The times in {config.time_property!r} reach {latest:g}, unlike seconds since 1970."
+    if _SPREADSHEET_DAYS[0] < earliest <= latest < _SPREADSHEET_DAYS[1]:
+        raise InputError(
+            f"{problem} If they are a spreadsheet's day numbers, export them as dates. "
+            "Otherwise set timeUnit (--time-unit)."
+        )
     if latest > EPOCH_SECONDS[1]:
         raise InputError(f"{problem} Set timeUnit (--time-unit), for example to milliseconds.")
     return network.warning(f"{problem} They were read as seconds; timeUnit changes that.")

@@ -67,6 +67,11 @@ def test_time_and_amount_options(options, weight):
     assert result.report.total_weight == 3 * weight
 
 
+def test_a_spreadsheets_day_numbers_are_not_taken_for_seconds():
+    with pytest.raises(InputError, match="day numbers"):
+        qmotif.weights(RING.with_columns(at=45_300), time_property="at", window="P7D")
+
+
 def test_epoch_milliseconds_are_not_taken_for_seconds():
     frame = RING.with_columns(at=1000 * (time.time() - pl.Series([9, 8, 7, 6]) * 3600))
     options = {"motif": "cycle3", "time_property": "at", "window": "3h", "since": "now-1d"}
