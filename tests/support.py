@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PASSWORD = 'a "long" pass\\word'
+SECRET = "s3cr3t"
+PASSWORD = f'a "{SECRET}" pass\\word'
 TWO_RINGS = [("a", "b"), ("b", "c"), ("c", "a"), ("c", "d"), ("d", "e"), ("e", "f"), ("f", "d")]
 
 

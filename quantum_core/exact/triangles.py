@@ -6,10 +6,10 @@ import numpy as np
 
 from quantum_core.adjacency import Adjacency
 from quantum_core.exact.ranked import Ranked, rank_edges
-from quantum_core.graph import Graph
-from quantum_core.motif_graph import MotifGraph
 from quantum_core.exact.shapes import weight_table
+from quantum_core.graph import Graph
 from quantum_core.jit import Array, Int, inner, kernel
+from quantum_core.motif_graph import MotifGraph
 from quantum_core.motifs.motif import Motif
 from quantum_core.runner import Runner
 

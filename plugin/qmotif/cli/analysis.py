@@ -194,6 +194,10 @@ def _check(source: str, *outputs: Path | None) -> None:
     paths = [Path(source).resolve()]
     for path in filter(None, outputs):
         check_writable(path)
+        if path.suffix.lower() in (".gz", ".xlsx", ".parquet"):
+            raise InputError(
+                f"Output is plain text, so {path.name!r} would mislead. Name a .csv file."
+            )
         if path.resolve() in paths and not path.is_char_device() and source != "-":
             raise InputError(
                 f"{str(path)!r} is the source or another output. Name a file of its own."

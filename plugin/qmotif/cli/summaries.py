@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from pydantic.alias_generators import to_snake
+
 from qmotif.cli.console import number, say, show_table, warn
 from qmotif.report import Report
 
@@ -21,7 +23,10 @@ def summarise(report: Report) -> None:
     notes = {
         "self-loops dropped": report.self_loops_dropped,
         "merged as parallel": report.parallel_relationships_merged,
-        **{f"left out ({reason})": n for reason, n in report.relationships_left_out.items()},
+        **{
+            f"left out ({to_snake(reason).replace('_', ' ')})": n
+            for reason, n in report.relationships_left_out.items()
+        },
     }
     details = "".join(f", {count:,} {what}" for what, count in notes.items() if count)
     say(

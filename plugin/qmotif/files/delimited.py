@@ -200,9 +200,17 @@ def _tidy(block: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 
 
 def _doubtful_comments(data: bytes, delimiter: str, marks: bytes, layout: Layout) -> list[str]:
-    for match in re.finditer(rb"(?m)^[%s]\w.*" % marks, data) if marks else ():
-        cells = split_line(match[0].decode(), delimiter)
-        if len(cells) == len(layout.names) and cells[1:] != layout.names[1:]:
-            line = data.count(b"\n", 0, match.start()) + 1
-            return [f"Line {line} was skipped as a comment. If it is a row, quote its first cell."]
-    return []
+    comments = re.finditer(rb"(?m)^[%s]\w.*" % marks, data) if marks else ()
+    starts = [
+        comment.start()
+        for comment in comments
+        if len(cells := split_line(comment[0].decode(), delimiter)) == len(layout.names)
+        and cells[1:] != layout.names[1:]
+    ]
+    if not starts:
+        return []
+    line = data.count(b"\n", 0, starts[0]) + 1
+    return [
+        f"Line {line} was skipped as a comment ({len(starts):,} like it in all). If it is a row, "
+        "quote its first cell."
+    ]

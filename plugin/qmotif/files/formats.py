@@ -62,6 +62,11 @@ def _xlsx(data: bytes, config: Config) -> Table:
         raise InputError(f"The workbook has no sheet {name!r}. {suggest(name, book.sheet_names)}")
     sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
     frame = pl.DataFrame(sheet).select(pl.all().str.strip_chars().fill_null(""))
+    # Only a number cell has a truth value.
+    numeric = pl.DataFrame(book.load_sheet(name, header_row=None, skip_rows=0, dtypes="boolean"))
+    frame = pl.DataFrame(
+        [_one_decimal_mark(*pair, config) for pair in zip(frame, numeric, strict=True)]
+    )
     frame = frame.select(column for column in frame if (column != "").any())
     if frame.is_empty():
         raise InputError(f"The sheet {name!r} is empty. Choose another with sheet (--sheet).")
@@ -75,6 +80,16 @@ def _xlsx(data: bytes, config: Config) -> Table:
         warnings.append(f"Only the first sheet, {name!r}, was read; sheet changes that.")
     cells = pl.DataFrame(dict(zip(layout.names, body.drop("line"), strict=True)))
     return Table(cells, body["line"].to_numpy(), layout.named, warnings=tuple(warnings))
+
+
+def _one_decimal_mark(cells: pl.Series, numeric: pl.Series, config: Config) -> pl.Series:
+    """Number cells come with a point. Beside text with decimal commas, they get one too."""
+    commas = cells.filter(numeric.is_null()).str.contains(r"[0-9],[0-9]{1,2}[^0-9]*$").any()
+    if config.decimal == "comma" or (commas and config.decimal is None):
+        return cells.zip_with(
+            numeric.is_null(), cells.str.replace(r"^(-?[0-9]+)\.([0-9]+)$", "$1,${2}0")
+        )
+    return cells
 
 
 def _matrix_market(data: bytes, config: Config) -> Table:
@@ -91,6 +106,7 @@ def _matrix_market(data: bytes, config: Config) -> Table:
         )
     matrix = mmread(io.BytesIO(data), spmatrix=False)
     frame = pl.DataFrame({"row": matrix.row, "column": matrix.col, "weight": matrix.data})
+    frame = frame.filter(pl.col("weight") != 0)
     if undirected := symmetry != "general":
         frame = frame.filter(pl.col("row") >= pl.col("column"))
     nodes = pl.Series(np.arange(1, rows + 1)).cast(pl.String)
@@ -109,7 +125,12 @@ def _old_excel(data: bytes, config: Config) -> Table:
     raise InputError("This is an old or encrypted Excel file. Save it as xlsx or CSV.")
 
 
+def _unsupported(data: bytes, config: Config) -> Table:
+    raise InputError("JSON and GEXF are not read. Export the graph as CSV, Parquet or GraphML.")
+
+
 _FORMATS = [
+    ("", rb'(?s)[\[{]\s*[\[{"]|<[^\n]*?\n?<gexf', _unsupported),
     ("Parquet", rb"PAR1\x15", _parquet),
     ("xlsx", rb"PK\x03\x04", _xlsx),
     ("xls", rb"\xd0\xcf\x11\xe0", _old_excel),

@@ -82,6 +82,9 @@ def find_layout(rows: Sequence[Row], config: Config, comment: list[str] | None =
         return Layout(_unique(first.cells), True, first.line + 1, warnings)
     if comment and len(comment) == width and _recognised(comment, config, sure=True):
         return Layout(_unique(comment), True, first.line, warnings)
+    below = {cell for row in rest for cell in row.cells[:2]}
+    if config.header is None and not any(c in below or re.search(r"\d", c) for c in first.cells):
+        warnings.append(f"Line {first.line} was taken for data; --header changes that.")
     return Layout(_unique([""] * width), False, first.line, warnings)
 
 

@@ -33,7 +33,8 @@ def table_of(source: Any) -> Table:
             )
     raise InputError(
         f"Cannot read a graph from this {type(source).__name__}. Give a path, an address, a "
-        "neo4j.Driver, a NetworkX graph, a SciPy sparse matrix, an (m, 2) array or a data frame."
+        "neo4j.Driver, a NetworkX graph, a SciPy sparse matrix, pairs as an (m, 2) array or a list, "
+        "or a data frame."
     )
 
 
@@ -42,8 +43,9 @@ def from_networkx(graph: Any) -> Table:
     position = {node: i for i, node in enumerate(graph)}
     edges = list(graph.edges(data=True))
     columns = [pl.Series(f":{end}", [position[e[end]] for e in edges], pl.Int64) for end in (0, 1)]
-    for key in dict.fromkeys(key for *_, data in edges for key in data):
-        columns.append(_column(str(key), [data.get(key) for *_, data in edges]))
+    defaults = graph.graph.get("edge_default", {})
+    for key in dict.fromkeys(key for *_, data in edges for key in data) | defaults:
+        columns.append(_column(str(key), [data.get(key, defaults.get(key)) for *_, data in edges]))
     labels = defaultdict(list)
     for node, names in graph.nodes(data="labels", default=()):
         for name in filter(None, names.split(":") if isinstance(names, str) else names):

@@ -8,6 +8,7 @@ import polars as pl
 
 from qmotif.config import Config
 from qmotif.files.columns import column_named, find_column
+from qmotif.files.doubts import doubts
 from qmotif.files.table import Table
 from qmotif.network import Network, as_text, known_names, name_order
 from qmotif.values.cells import Cells
@@ -77,21 +78,14 @@ def numbered(table: Table, config: Config) -> Network:
         names, numbers = _by_value(ends) or _by_name(ends)
     graph = Graph(len(names), numbers[0], numbers[1])
     labels = {label: np.isin(np.arange(len(names)), ranks[n]) for label, n in table.labels.items()}
-    network = Network(
+    return Network(
         replace(graph, labels=labels) if labels else graph,
         names.alias("node"),
         np.arange(len(names)),
         table.lines,
         columns={} if table.nodes is not None else {"source": source, "target": target},
         dropped={"invalid": table.skipped} if table.skipped else {},
-        warnings=table.warnings,
-    )
-    rounded = as_text(names).str.contains(r"^[0-9][.,][0-9]+[eE]\+?[0-9]{2}$")
-    if not rounded.any():
-        return network
-    return network.warning(
-        f"The id {names.filter(rounded)[0]} looks rounded by a spreadsheet, which can merge "
-        "accounts. Export ids as text."
+        warnings=(*table.warnings, *doubts(table, as_text(names), config)),
     )
 
 

@@ -84,6 +84,10 @@ def run_explain(run: Run, first: object, second: object) -> Explanation:
                 assignments[: run.config.limit - len(result.instances)], values, strict=False
             ):
                 result.instances.append(_instance(run, network, motif, nodes, coefficient * value))
+    if run.rules.timed and run.rules.weighting != "count":
+        result.warnings.append(
+            "An edge's amount is the sum of all its payments. Only those that fit in time are listed."
+        )
     if not result.instance_count:
         result.warnings.append(f"No instance of {result.motif} has both nodes as anchors.")
     elif result.instance_count > len(result.instances):

@@ -75,13 +75,16 @@ def _report(run: Run, network: Network, weights: MotifGraph) -> Report:
     warnings = list(network.warnings)
     if not len(weights):
         warnings.append(
-            f"The motif {describe(run.terms)} never occurs here, with these options. "
+            f"The motif {describe(run.terms)} never occurs here, or has no weight with these "
+            "options. "
             "`qmotif profile` shows which motifs do."
         )
     if config.weight_property and config.weighting == "count" and config.min_amount is None:
         warnings.append("weightProperty has no effect without weighting or minAmount.")
     if config.time_property and not run.rules.timed and config.since is config.until is None:
         warnings.append("timeProperty has no effect without window, ordered, since or until.")
+    if "backend" in config.model_fields_set and config.method == "exact":
+        warnings.append("backend has no effect with the method exact.")
     matches = {"structural" if motif.structural else "functional" for motif in motifs}
     return Report(
         motif=describe(run.terms),

@@ -156,14 +156,17 @@ class Sidecar:
     def _claim(self, task: str | None = None) -> bool:
         if not self._running and not self._worker.alive:
             self._worker = Worker(self._scheduler)
+        busy = set()
         for waiting in self._queue.waiting(task):
             enrichment = None
             with suppress(InputError):  # The worker reports it.
                 if waiting.task.endswith(".write"):
                     enrichment = enrichment_name(waiting.config())
-            if job := self._queue.claim(waiting, enrichment):
+            if enrichment not in busy and (job := self._queue.claim(waiting, enrichment)):
                 self._begin(job)
                 return True
+            if enrichment is not None:
+                busy.add(enrichment)
         return False
 
     def _begin(self, job: Job) -> None:

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from qmotif.config import job_keys
 from qmotif.database.connection import Database, Row
 from qmotif.database.jobs import Job, check_lease
 from qmotif.network import Network
@@ -12,7 +13,7 @@ from qmotif.pipeline.clusters import run_cluster
 from qmotif.pipeline.explain import run_explain
 from qmotif.pipeline.run import Run, open_run
 from qmotif.pipeline.weights import run_weights
-from qmotif.report import Record
+from qmotif.report import Record, Report
 from quantum_core.errors import InputError, TooLargeError
 from quantum_core.jit import Array
 from quantum_core.runner import Progress
@@ -25,6 +26,8 @@ def perform(database: Database, job: Job, scheduler: str | None, progress: Progr
     config = job.config().model_copy(update={"scheduler": scheduler})
     with open_run(database, config, progress, guard=partial(check_lease, job)) as run:
         report, rows = _result(run, job)
+    if isinstance(report, Report):
+        report.configuration = {key: report.configuration[key] for key in job_keys()}
     return {"report": report.model_dump_json(fallback=str), **rows}
 
 

@@ -42,14 +42,18 @@ def parse_dates(texts: pl.Series, name: str, order: str | None = None) -> pl.Ser
     parts = spelled.str.strip_suffix(" ::").str.extract_groups(_SPELLING)
     frame = parts.struct.rename_fields(_FIELDS).struct.unnest()
     days = frame.select("a", "b", "c").unique(maintain_order=True)
-    readings = {way: _days(days, way) for way in ([order] if order else ["dmy", "mdy"])}
-    best, *other = sorted(readings.values(), key=pl.Series.null_count)
-    if other and other[0].null_count() == best.null_count():
-        doubtful = days.filter(best.ne_missing(other[0]))
-        if len(doubtful):
+    ways = ["dmy", "mdy"] + ["ymd"] * spelled.str.contains(
+        "^[0-9]{2}-[0-9]{2}-[0-9]{2}(?:$|[^0-9])"
+    ).any()
+    best, *others = sorted(
+        (_days(days, way) for way in ([order] if order else ways)), key=pl.Series.null_count
+    )
+    for other in others:
+        doubtful = days.filter(best.ne_missing(other))
+        if other.null_count() == best.null_count() and len(doubtful):
             raise InputError(
                 f"In {name!r}, day and month cannot be told apart in dates such as "
-                f"{'/'.join(doubtful.row(0))}. Set dateOrder (--date-order) to dmy or mdy."
+                f"{'/'.join(doubtful.row(0))}. Set dateOrder (--date-order) to dmy, mdy or ymd."
             )
     frame = frame.join(days.with_columns(day=best), ["a", "b", "c"], "left", maintain_order="left")
     return frame.select(pl.col("day") * 86_400.0 + _clock()).to_series()

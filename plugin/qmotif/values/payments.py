@@ -12,7 +12,6 @@ from quantum_core.errors import InputError
 from quantum_core.graph import NEIGHBOURS
 from quantum_core.jit import Array
 
-
 _SPREADSHEET_DAYS = (32_000, 55_000)
 """From 1987 to 2050."""
 
@@ -32,7 +31,7 @@ def with_payments(
             invalid |= bad
     network = replace(network, graph=graph).without(invalid, "invalid")
     if (moments := network.graph.times) is not None and len(moments):
-        network = _check_unit(network, moments, config)
+        network = _check_unit(_check_numbers(network, moments, config), moments, config)
         first = -np.inf if config.since is None else moment_value(config.since, config.time_unit)
         last = (
             np.inf
@@ -65,6 +64,20 @@ def _complain(network: Network, kind: str, cells: Cells, bad: Array, config: Con
             f"{problem} Fix that, or skip such rows with skipInvalid (--skip-invalid)."
         )
     return f"Skipped: {problem}"
+
+
+def _check_numbers(network: Network, times: Array, config: Config) -> Network:
+    """Beside dates, a small number in an option is seldom meant as seconds."""
+    if config.time_unit or times.min() < EPOCH_SECONDS[0]:
+        return network
+    for key, bound in (("since", config.since), ("until", config.until)):
+        if isinstance(bound, float) and 0 < bound < EPOCH_SECONDS[0]:
+            raise InputError(
+                f"{key} is the number {bound:.0f}, and the times are dates. Write it as 2024-01-31."
+            )
+    if isinstance(config.window, float) and 0 < config.window < 400:
+        return network.warning(f"The window is {config.window:g} seconds. For days, write 7d.")
+    return network
 
 
 def _check_unit(network: Network, times: Array, config: Config) -> Network:

@@ -165,6 +165,31 @@ def test_day_and_month_are_settled_by_the_column_or_an_option(write):
     assert read(write(text + "a,b,13/01/1970\n"), time_property="at")[0][2] == 86_400
 
 
+def test_a_short_year_may_come_first(write):
+    with pytest.raises(InputError, match="dateOrder"):
+        read(write("from,to,at\na,b,24-01-30\n"), time_property="at")
+
+
+def test_number_cells_keep_their_value_beside_decimal_commas(write):
+    path = write(workbook([["from", "to", "sum"], ["a", "b", 1.234], ["b", "c", "5,50"]]))
+    assert [row[2] for row in read(path, weight_property="sum")] == [1.234, 5.5]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Gene A,Gene B\nTP,MDM\nMDM,ATM\n", "Line 1 was taken for data"),
+        ("source,target\n1,2.0\n2,1.0\n", "1 and 1.0 are two nodes"),
+        ("source,target\n1.23457E+11,b\n", "looks rounded"),
+        ("0,1,1\n1,0,1\n1,1,0\n", "adjacency matrix"),
+        ("account,counterparty,direction\na,b,IN\nb,c,OUT\n", "'direction' was not used"),
+        ("source,target\n#a,b\nb,c\n#d,c\n", "(2 like it in all)"),
+    ],
+)
+def test_a_doubtful_reading_warns(write, text, warning):
+    assert warning in qmotif.weights(write(text), motif="edge").report.warnings[0]
+
+
 def test_a_doubtful_decimal_mark_needs_an_option(write):
     path, options = write("from;to;sum\na;b;1.234\n"), {"weight_property": "sum"}
     with pytest.raises(InputError, match="Set decimal"):
@@ -188,6 +213,7 @@ def test_a_doubtful_decimal_mark_needs_an_option(write):
         ("id,left,right,other\n1,2,3,4\n", "Cannot tell which two"),
         ("txn_id,account\n1,2\n", "Cannot tell which two"),
         ("", "no rows"),
+        ('[{"source": "a"}]', "JSON and GEXF are not read"),
         ("source,target\n", "no rows"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\r", "not text"),
         (gzip.compress(PLAIN.encode())[:-9], "damaged gzip"),

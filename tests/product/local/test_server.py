@@ -7,7 +7,7 @@ import pytest
 import qmotif
 from qmotif.local.home import Home
 from qmotif.local.server import Server
-from tests.support import TWO_RINGS, free_port
+from tests.support import SECRET, TWO_RINGS, free_port
 
 
 def test_the_server_listens_on_loopback_alone_and_shows_no_password(server):
@@ -17,9 +17,7 @@ def test_the_server_listens_on_loopback_alone_and_shows_no_password(server):
     ]
     assert {address.port for address in listening} == {server.bolt_port, server.http_port}
     assert all(address.ip.endswith("127.0.0.1") for address in listening)
-    assert "long" not in str([process.cmdline(), process.environ().get("NEO4J_PASSWORD")]).replace(
-        str(server.home.path), ""
-    )
+    assert SECRET not in str([process.cmdline(), process.environ()])
     assert server.start(print) is False
 
 

@@ -72,6 +72,11 @@ def test_a_spreadsheets_day_numbers_are_not_taken_for_seconds():
         qmotif.weights(RING.with_columns(at=45_300), time_property="at", window="P7D")
 
 
+def test_a_small_number_is_no_bound_for_dates():
+    with pytest.raises(InputError, match="until is the number 20240131"):
+        qmotif.weights(RING.with_columns(at=pl.Series(DAYS)), time_property="at", until="20240131")
+
+
 def test_epoch_milliseconds_are_not_taken_for_seconds():
     frame = RING.with_columns(at=1000 * (time.time() - pl.Series([9, 8, 7, 6]) * 3600))
     options = {"motif": "cycle3", "time_property": "at", "window": "3h", "since": "now-1d"}

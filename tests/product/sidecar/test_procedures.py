@@ -6,7 +6,7 @@ import pytest
 from neo4j.exceptions import ClientError, Neo4jError
 
 import qmotif
-from tests.support import TWO_RINGS, eventually, groups
+from tests.support import SECRET, TWO_RINGS, eventually, groups
 
 NODES = "MATCH (u {id: 'a'}), (v {id: 'b'}) "
 
@@ -151,7 +151,7 @@ def test_jobs_from_plain_cypher(rings, sidecar):
     assert len(rings.pairs("cycle3")) == 6
     kept = str(rings("MATCH (job:MotifJob) RETURN properties(job)")) + sidecar.log.read_text()
     assert "hunter22" not in kept
-    assert "long" not in kept.replace("longer", "")
+    assert SECRET not in kept
 
 
 @pytest.mark.parametrize("text", ["a`b", 'it\'s "x" y', "\\u0060) DETACH DELETE n //", "$x {y}"])
