@@ -16,6 +16,8 @@ from qmotif.local.java import MissingToolError
 from qmotif.local.server import Server
 from tests.support import PASSWORD, Db, Sidecar, free_port, missing
 
+# Short-lived servers spend more time in the optimising compiler than it saves them.
+os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -10,5 +10,6 @@ WHERE (job.status = 'queued'
   }
 SET job.status = 'running', job.sidecar = $sidecar, job.enrichment = $enrichment,
     job.lease = randomUUID(), job.leaseUntil = datetime() + duration({seconds: $lease}),
-    job.attempts = coalesce(toIntegerOrNull(job.attempts), 0) + 1, job.startedAt = datetime()
+    job.attempts = coalesce(toIntegerOrNull(job.attempts), 0) + 1,
+    job.startedAt = datetime.realtime()
 RETURN properties(job) AS job
