@@ -26,9 +26,6 @@ class LocalCluster(NamedTuple):
     scores: Array
     """Personalised PageRank over strength, falling."""
     conductance: float
-    profile: Array
-    pairs: tuple[Array, Array, Array]
-    """The motif graph inside the cluster."""
 
 
 def local_cluster(read_rows: RowReader, seeds: Array, most_nodes: int) -> LocalCluster:
@@ -63,10 +60,8 @@ def local_cluster(read_rows: RowReader, seeds: Array, most_nodes: int) -> LocalC
     profile = cuts / volumes
     size = _first_dip(profile, int(is_seed[order].sum()))
     members = nodes[order[:size]]
-    inside = np.isin(first, members) & np.isin(second, members) & (first < second)
     conductance = float(profile[size - 1]) if size else 0.0
-    pairs = first[inside], second[inside], weights[inside]
-    return LocalCluster(members, scores[order[:size]], conductance, profile, pairs)
+    return LocalCluster(members, scores[order[:size]], conductance)
 
 
 def _page_rank(matrix: Any, strengths: Array, is_seed: Array) -> tuple[Array, Array]:

@@ -17,15 +17,6 @@ class BuiltSize(NamedTuple):
     flips: Counter[int]
     """Its NOT gates that have controls, by the number of controls."""
 
-    @property
-    def toffolis(self) -> int:
-        return sum(count * toffolis(controls) for controls, count in self.flips.items())
-
-
-def toffolis(controls: int) -> int:
-    """A NOT with this many controls, as a ladder of Toffoli gates over clean ancillas."""
-    return max(0, 2 * controls - 3)
-
 
 def built_size(near: Neighbourhood) -> BuiltSize:
     """Counted from the lists' contents, without building a gate."""

@@ -1,6 +1,7 @@
 """The report's account of the clusters: their quality, their instances and their members."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def summarise(run: Run, result: WeightsResult, matched: Array, labels: Array) ->
     instances, cuts, volumes = _motif_measures(run, result, matched, quality)
     if cuts is not None:
         report.motif_cut = float(cuts[1] if swept else cuts.sum())
-        report.motif_ratio_cut = float(np.sum(cuts / np.maximum(quality.sizes, 1)))
+        report.motif_ratio_cut = replace(quality, cuts=cuts).ratio_cut
     if volumes is not None:
         report.motif_volume = float(volumes.sum())
     if cuts is not None and volumes is not None:
