@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from quantum_core.graph import Graph
+from quantum_core.graphs.graph import Graph
 
 
 def chung_lu(nodes=200_000, draws=2_000_000, blocks=10, seed=1):

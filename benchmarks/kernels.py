@@ -13,10 +13,10 @@ from benchmarks.timing import assert_same, best, capped, ratio, ratio_table
 from quantum_core.exact.ranked import rank_edges
 from quantum_core.exact.triangles import triangle_counts
 from quantum_core.exact.weights import exact_weights
-from quantum_core.graph import SUCCESSORS, Graph
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.graph import SUCCESSORS, Graph
+from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.catalogue import get_motif
-from quantum_core.runner import Runner
+from quantum_core.runtime.runner import Runner
 
 CAP = 20
 """The seconds after which a peer's search is stopped."""

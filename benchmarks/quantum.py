@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.graphs import fresh, real_graph
 from benchmarks.timing import best, ratio, ratio_table, row, table
-from qmotif.plots.canvas import COLOURS, canvas, plain_log_ticks
+from qmotif.sinks.plots.canvas import COLOURS, canvas, plain_log_ticks
 from quantum_core.algorithms.likelihood import count_by_likelihood
 from quantum_core.algorithms.motif_count import approximate_motif
 from quantum_core.algorithms.motif_grover import motif_grover
@@ -17,7 +17,7 @@ from quantum_core.algorithms.sparsifier import sparsify_motif_graph
 from quantum_core.backends.choose import get_backend
 from quantum_core.backends.emulator import Emulator
 from quantum_core.exact.weights import exact_weights
-from quantum_core.graph import Graph
+from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.catalogue import get_motif
 from quantum_core.motifs.motif import Term
 from quantum_core.motifs.walks import scan_size

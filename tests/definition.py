@@ -10,7 +10,7 @@ import numpy as np
 
 from quantum_core.backends.emulator import Emulator
 from quantum_core.errors import InputError
-from quantum_core.graph import Graph
+from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.pattern import parse_pattern
 from quantum_core.motifs.rules import PLAIN
 

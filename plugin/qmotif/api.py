@@ -8,24 +8,24 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from qmotif.config import Config
-from qmotif.pipeline.run import open_run, open_table
 from qmotif.results import ClusterResult, WeightsResult
-from quantum_core.runner import Progress, silent
+from qmotif.stages.run import open_run, open_table
+from quantum_core.runtime.runner import Progress, silent
 
 if TYPE_CHECKING:
     from neo4j import Driver
 
-    from qmotif.database.load import Loaded
-    from qmotif.database.write import Written
-    from qmotif.pipeline.around import LocalResult
-    from qmotif.pipeline.estimate import Estimate
-    from qmotif.pipeline.explain import Explanation
-    from qmotif.pipeline.profile import Profile
+    from qmotif.sinks.neo4j.load import Loaded
+    from qmotif.sinks.neo4j.write import Written
+    from qmotif.tasks.around import LocalResult
+    from qmotif.tasks.estimate import Estimate
+    from qmotif.tasks.explain import Explanation
+    from qmotif.tasks.profile import Profile
 
 
 def weights(source: Any, *, progress: Progress = silent, **options: Any) -> WeightsResult:
     """For each pair of nodes, the instances in which both are anchors."""
-    from qmotif.pipeline.weights import run_weights
+    from qmotif.tasks.weights import run_weights
 
     with open_run(source, Config.of(options), progress) as run:
         return run_weights(run)
@@ -33,7 +33,7 @@ def weights(source: Any, *, progress: Progress = silent, **options: Any) -> Weig
 
 def cluster(source: Any, *, progress: Progress = silent, **options: Any) -> ClusterResult:
     """Clusters that cut few instances of the motif."""
-    from qmotif.pipeline.clusters import run_cluster
+    from qmotif.tasks.cluster import run_cluster
 
     with open_run(source, Config.of(options), progress) as run:
         return run_cluster(run)
@@ -41,7 +41,7 @@ def cluster(source: Any, *, progress: Progress = silent, **options: Any) -> Clus
 
 def estimate(source: Any, *, progress: Progress = silent, **options: Any) -> "Estimate":
     """What each method would cost, without running it."""
-    from qmotif.pipeline.estimate import run_estimate
+    from qmotif.tasks.estimate import run_estimate
 
     with open_run(source, Config.of(options), progress) as run:
         return run_estimate(run)
@@ -51,7 +51,7 @@ def explain(
     source: Any, u: object, v: object, *, progress: Progress = silent, **options: Any
 ) -> "Explanation":
     """The instances behind the weight of two nodes, with their payments."""
-    from qmotif.pipeline.explain import run_explain
+    from qmotif.tasks.explain import run_explain
 
     with open_run(source, Config.of(options), progress) as run:
         return run_explain(run, u, v)
@@ -61,7 +61,7 @@ def around(
     source: Any, nodes: Sequence[object], *, progress: Progress = silent, **options: Any
 ) -> "LocalResult":
     """The local motif cluster of some nodes. From Neo4j, only their neighbourhood is read."""
-    from qmotif.pipeline.around import run_around
+    from qmotif.tasks.around import run_around
 
     with open_run(source, Config.of(options), progress) as run:
         return run_around(run, [nodes] if isinstance(nodes, str | int) else list(nodes))
@@ -69,7 +69,7 @@ def around(
 
 def profile(source: Any, *, progress: Progress = silent, **options: Any) -> "Profile":
     """Each motif's count, z-score, coverage and conductance; by default for the catalogue."""
-    from qmotif.pipeline.profile import profiled_terms, run_profile
+    from qmotif.tasks.profile import profiled_terms, run_profile
 
     config = Config.of(options)
     with open_run(source, config, progress, profiled_terms(config)) as run:
@@ -78,7 +78,7 @@ def profile(source: Any, *, progress: Progress = silent, **options: Any) -> "Pro
 
 def circuit(source: Any, u: object, v: object, *, iterations: int = 1, **options: Any) -> Any:
     """The Qiskit circuit that counts the instances of two nodes, gate by gate."""
-    from qmotif.pipeline.circuit import run_circuit
+    from qmotif.tasks.circuit import run_circuit
 
     with open_run(source, Config.of(options)) as run:
         return run_circuit(run, u, v, iterations)
@@ -96,7 +96,7 @@ def load(
 ) -> "Loaded":
     """Put a file or an in-memory graph into Neo4j, by default the one at `NEO4J_URI`."""
     from qmotif.database.connection import Database
-    from qmotif.database.load import load_table
+    from qmotif.sinks.neo4j.load import load_table
 
     config = Config.of(options)
     table = open_table(source, config)
@@ -113,7 +113,7 @@ def clean(
 ) -> "Written":
     """Remove what an enrichment wrote, and nothing else."""
     from qmotif.database.connection import Database
-    from qmotif.database.write import Writer
+    from qmotif.sinks.neo4j.write import Writer
 
     with Database.connect(target) as database:
         return Writer(database, progress).clean(name, overwrite)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from qmotif.network import Network
 from qmotif.report import Report
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
+from qmotif.sources.network import Network
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class ClusterResult:
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the clustered motif graph, as PNG or SVG."""
-        from qmotif.plots.clusters import plot_clusters
+        from qmotif.sinks.plots.clusters import plot_clusters
 
         plot_clusters(self, Path(path))
 

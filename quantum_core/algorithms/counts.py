@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import rel_entr
 
 from quantum_core.backends.base import Device, Ledger
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 _AUDIT_SHOTS = 256
 

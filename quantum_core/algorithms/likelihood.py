@@ -8,7 +8,8 @@ import numpy as np
 
 from quantum_core.algorithms.counts import Counts
 from quantum_core.backends.base import Device
-from quantum_core.jit import Array, kernel, routine
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import kernel, routine
 
 _MAX_ROUNDS = 400
 _MAX_CELLS_AT_ONCE = 2**22

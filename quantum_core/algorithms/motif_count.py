@@ -12,11 +12,11 @@ from quantum_core.algorithms.phase_estimation import count_by_phase
 from quantum_core.algorithms.setup import Estimator, Outcome, Setup, run_batches
 from quantum_core.backends.base import Backend, Ledger
 from quantum_core.backends.problems import WalkProblems
-from quantum_core.graph import Graph
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.graph import Graph
+from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.walks import WalkSpaces, matches, walk_spaces
+from quantum_core.runtime.arrays import Array
 
 _COUNTERS = {"likelihood": count_by_likelihood, "phase-estimation": count_by_phase}
 

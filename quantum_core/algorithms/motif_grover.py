@@ -10,11 +10,11 @@ from quantum_core.algorithms.search import find_all
 from quantum_core.algorithms.setup import Outcome, SearchSpace, Setup, run_batches
 from quantum_core.backends.base import Backend, Ledger
 from quantum_core.backends.problems import WalkProblems
-from quantum_core.graph import Graph
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.graph import Graph
+from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.motif import Motif, Permutation
 from quantum_core.motifs.walks import WalkSpaces, matches, walk_spaces
+from quantum_core.runtime.arrays import Array
 
 
 def motif_grover(graph: Graph, motif: Motif, setup: Setup) -> Outcome:

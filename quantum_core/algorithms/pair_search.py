@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.adjacency import from_packed, pack_all
 from quantum_core.algorithms.counts import audit_search
 from quantum_core.algorithms.search import find_all
 from quantum_core.backends.base import Backend, Ledger
 from quantum_core.backends.problems import TableProblems
-from quantum_core.hashing import mix
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.adjacency import from_packed, pack_all
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.hashing import mix
 
 
 class Pairs(NamedTuple):

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quantum_core.adjacency import spans
 from quantum_core.backends.base import Device
-from quantum_core.jit import Array
+from quantum_core.graphs.adjacency import spans
+from quantum_core.runtime.arrays import Array
 
 Absorb = Callable[[Array, Array], tuple[Array, Array]]
 """Takes new finds, as problems and items, and returns what to exclude: at least those."""

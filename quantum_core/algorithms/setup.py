@@ -13,10 +13,10 @@ from quantum_core.backends.base import Backend, Ledger
 from quantum_core.backends.problems import WalkProblems
 from quantum_core.errors import InputError, TooLargeError
 from quantum_core.exact.lists import labels_overlap
-from quantum_core.graph import Graph
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
-from quantum_core.runner import Runner
+from quantum_core.graphs.graph import Graph
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.runner import Runner
 
 Estimator = Literal["likelihood", "phase-estimation"]
 SearchSpace = Literal["per-node", "whole-graph"]

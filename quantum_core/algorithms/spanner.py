@@ -3,7 +3,7 @@
 import numpy as np
 
 from quantum_core.algorithms.pair_search import Pairs, PairSearch, Predicate
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 
 def find_spanner(search: PairSearch, present: Predicate, random: np.random.Generator) -> Pairs:

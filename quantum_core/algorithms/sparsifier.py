@@ -13,10 +13,10 @@ from quantum_core.algorithms.setup import Outcome, Setup
 from quantum_core.algorithms.spanner import find_spanner
 from quantum_core.backends.base import Ledger
 from quantum_core.clustering.laplacian import resistance_sketch
-from quantum_core.graph import Graph
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.graph import Graph
+from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.motif import Term
+from quantum_core.runtime.arrays import Array
 
 Setting = Literal["proven", "practical"]
 

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from quantum_core.backends.problems import Problems
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 MAX_SIMULATED_QUBITS = 28
 """A state vector of 4 GB."""

@@ -15,7 +15,7 @@ from quantum_core.backends.problems import Problems
 from quantum_core.circuits.grover import Marking, grover_circuit, grover_step, phase_circuit
 from quantum_core.circuits.reversible import Oracle, excluding
 from quantum_core.errors import QmotifError, TooLargeError
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 
 class CircuitBackend(ABC):

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.adjacency import find
 from quantum_core.backends.base import Device
 from quantum_core.backends.problems import Problems
-from quantum_core.jit import Array, inner, kernel
+from quantum_core.graphs.adjacency import find
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import inner, kernel
 
 
 class Emulator:

@@ -5,15 +5,15 @@ from typing import Protocol
 
 import numpy as np
 
-from quantum_core.adjacency import Adjacency
 from quantum_core.circuits.match import match_oracle
 from quantum_core.circuits.reversible import Oracle, table_oracle
 from quantum_core.exact.instances import count_matches, matches_at
 from quantum_core.exact.lists import Lists, stack_lists
 from quantum_core.exact.matcher import new_search
 from quantum_core.exact.plan import Plans, pinned_plans
-from quantum_core.jit import Array
+from quantum_core.graphs.adjacency import Adjacency
 from quantum_core.motifs.walks import WalkSpaces, positions
+from quantum_core.runtime.arrays import Array
 
 
 class Problems(Protocol):

@@ -10,7 +10,7 @@ from qiskit.circuit.library import DiagonalGate, MCXGate, UnitaryGate, XGate
 from qiskit.synthesis import synth_qft_full
 
 from quantum_core.circuits.reversible import Flip, Oracle
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 Marking = Oracle | Array
 """An oracle gate by gate, or folded to the mask of the index values that it marks."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 
 class Flip(NamedTuple):

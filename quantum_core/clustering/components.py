@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from quantum_core.hashing import mix
-from quantum_core.jit import Array, kernel
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.hashing import mix
+from quantum_core.runtime.jit import kernel
 
 _REFINEMENTS = 4
 

@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from quantum_core.jit import Array, inner, kernel
-from quantum_core.runner import Runner
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import inner, kernel
+from quantum_core.runtime.runner import Runner
 
 _SAMPLE = 10_000
 _ITERATIONS = 100

@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from quantum_core.adjacency import spans
-from quantum_core.graph import NEIGHBOURS, Graph
-from quantum_core.jit import Array
+from quantum_core.graphs.adjacency import spans
+from quantum_core.graphs.graph import NEIGHBOURS, Graph
+from quantum_core.runtime.arrays import Array
 
 Unmatched = Literal["none", "singleton", "nearest"]
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from quantum_core.clustering.sweep import prefix_cuts
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 RowReader = Callable[[Array], tuple[Array, Array, Array]]
 """Gives all pairs of some nodes: one of those nodes, the other node, and the weight."""

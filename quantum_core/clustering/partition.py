@@ -12,9 +12,9 @@ from quantum_core.clustering.kmeans import kmeans
 from quantum_core.clustering.spectrum import Spectrum, lowest_eigenpairs
 from quantum_core.clustering.sweep import sweep_cut
 from quantum_core.errors import TooLargeError
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
-from quantum_core.runner import Runner
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.runner import Runner
 
 Objective = Literal["conductance", "ratio-cut", "sweep"]
 

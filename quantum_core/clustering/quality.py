@@ -7,12 +7,12 @@ import numpy as np
 from quantum_core.exact.budget import DEFAULT_BUDGET, UNLIMITED, Budget
 from quantum_core.exact.instances import tally_instances
 from quantum_core.exact.weights import exact_weights
-from quantum_core.graph import Graph
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.graph import Graph
+from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.rules import Rules
-from quantum_core.runner import Runner
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.runner import Runner
 
 
 @dataclass(frozen=True)

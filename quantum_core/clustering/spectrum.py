@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, lobpcg
 
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 _DENSE_NODES = 300
 _PRECISE_NODES = 20_000

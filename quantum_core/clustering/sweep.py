@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 
 def prefix_cuts(adjacency: Any, order: Array, strengths: Array) -> tuple[Array, Array]:

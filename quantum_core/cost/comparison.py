@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from quantum_core.cost.forecast import Forecast
 from quantum_core.cost.gates import Machine
-from quantum_core.graph import Graph
+from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.motif import Motif
 
 READ_SECONDS = 2e-9

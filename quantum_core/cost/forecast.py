@@ -16,10 +16,10 @@ from quantum_core.algorithms.sparsifier import Constants
 from quantum_core.backends.emulator import Emulator
 from quantum_core.backends.problems import WalkProblems
 from quantum_core.exact.general import predict_steps
-from quantum_core.graph import NEIGHBOURS, Graph
-from quantum_core.jit import Array
+from quantum_core.graphs.graph import NEIGHBOURS, Graph
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.walks import WalkSpaces
+from quantum_core.runtime.arrays import Array
 
 _STARTS = 300
 _SPACES = 600

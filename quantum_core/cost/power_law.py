@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 TAU_1 = (5 + math.sqrt(10)) / 3
 """Above this, and only for triangles, Grover search is better off without sorting first."""

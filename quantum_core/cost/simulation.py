@@ -10,7 +10,7 @@ from quantum_core.circuits.match import Neighbourhood
 from quantum_core.cost.forecast import Forecast, Load
 from quantum_core.cost.gates import built_size
 from quantum_core.errors import TooLargeError
-from quantum_core.jit import Array
+from quantum_core.runtime.arrays import Array
 
 BACKENDS = ("aer-gates", "aer", "emulator")
 MAX_SECONDS = 3600

@@ -6,7 +6,7 @@ import numpy as np
 
 from quantum_core.errors import TooLargeError
 from quantum_core.exact.rows import RowKernel
-from quantum_core.graph import NEIGHBOURS, Graph
+from quantum_core.graphs.graph import NEIGHBOURS, Graph
 from quantum_core.motifs.motif import Motif
 
 _SAMPLED_ROWS = 200

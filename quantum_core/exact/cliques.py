@@ -6,11 +6,12 @@ from math import comb, factorial
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from quantum_core.adjacency import Adjacency
 from quantum_core.exact.ranked import Ranked
-from quantum_core.jit import Array, inner, kernel
+from quantum_core.graphs.adjacency import Adjacency
 from quantum_core.motifs.motif import Motif
-from quantum_core.runner import Runner
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import inner, kernel
+from quantum_core.runtime.runner import Runner
 
 
 def is_clique(motif: Motif) -> bool:

@@ -4,13 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from quantum_core.adjacency import lower_bound
 from quantum_core.exact.lists import Lists, families, stack_lists
 from quantum_core.exact.matcher import binomial
 from quantum_core.exact.rows import RowKernel, Rows, add, close, is_full
-from quantum_core.graph import Graph
-from quantum_core.jit import Array, kernel
+from quantum_core.graphs.adjacency import lower_bound
+from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.motif import Motif
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import kernel
 
 
 def is_common_neighbour(motif: Motif) -> bool:

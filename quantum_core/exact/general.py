@@ -17,10 +17,11 @@ from quantum_core.exact.matcher import (
 )
 from quantum_core.exact.plan import Plans, anchor_plans
 from quantum_core.exact.rows import RowKernel, Rows, add, close, is_full
-from quantum_core.graph import Graph
-from quantum_core.jit import Array, kernel
+from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.rules import Rules
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import kernel
 
 _PROBES = 2000
 

@@ -11,11 +11,12 @@ from quantum_core.exact.general import predict_steps
 from quantum_core.exact.lists import Lists, stack_lists
 from quantum_core.exact.matcher import FOUND, Search, begin, new_search, next_batch
 from quantum_core.exact.plan import COUNT, Plans, anchor_plans, pinned_plans
-from quantum_core.graph import Graph
-from quantum_core.jit import Array, kernel
+from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.rules import Rules
-from quantum_core.runner import Runner
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import kernel
+from quantum_core.runtime.runner import Runner
 
 _PARTS = 32
 

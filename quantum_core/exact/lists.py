@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.adjacency import find
 from quantum_core.errors import InputError
-from quantum_core.graph import Graph, ListKey
-from quantum_core.jit import Array, inner
+from quantum_core.graphs.adjacency import find
+from quantum_core.graphs.graph import Graph, ListKey
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.rules import PLAIN, Rules
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import inner
 
 
 class Lists(NamedTuple):

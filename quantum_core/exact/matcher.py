@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.adjacency import lower_bound
 from quantum_core.exact.lists import Lists, entry_of
 from quantum_core.exact.plan import ABOVE, COUNT, EDGE, FAMILY, NODE, OWNER, TEST_COUNT, Plans
 from quantum_core.exact.validity import fits_window, value_of
-from quantum_core.jit import Array, Int, inner, routine
+from quantum_core.graphs.adjacency import lower_bound
+from quantum_core.runtime.arrays import Array, Int
+from quantum_core.runtime.jit import inner, routine
 
 _PLAN, _DEPTH, _MARKED, _SECOND, STEPS, FOUND = range(6)
 _BATCH = 1024

@@ -8,9 +8,9 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from quantum_core.exact.lists import Lists, families, labels_overlap
-from quantum_core.jit import Array
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.rules import PLAIN, Rules, Weighting
+from quantum_core.runtime.arrays import Array
 
 NODE, TEST_COUNT, ABOVE = range(3)
 """Columns of `Plans.levels`. ABOVE has a bit for each earlier level whose node must be lower."""

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.adjacency import BACKWARD, FORWARD, Adjacency, from_packed, pack
-from quantum_core.graph import Graph
-from quantum_core.jit import Array, kernel
-from quantum_core.motif_graph import MotifGraph
-from quantum_core.runner import Runner
+from quantum_core.graphs.adjacency import BACKWARD, FORWARD, Adjacency, from_packed, pack
+from quantum_core.graphs.graph import Graph
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import kernel
+from quantum_core.runtime.runner import Runner
 
 _EDGES_PER_THREAD = 20_000
 

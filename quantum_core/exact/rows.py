@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.jit import Array, Int, inner, kernel
-from quantum_core.motif_graph import MotifGraph
-from quantum_core.runner import Runner
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array, Int
+from quantum_core.runtime.jit import inner, kernel
+from quantum_core.runtime.runner import Runner
 
 _TOUCHED, _USED = range(2)
 _ROWS_PER_PART = 256

@@ -5,10 +5,10 @@ from itertools import permutations
 
 import numpy as np
 
-from quantum_core.adjacency import BACKWARD, FORWARD, Adjacency, from_packed, pack_all
-from quantum_core.graph import NEIGHBOURS, Graph
-from quantum_core.jit import Array
+from quantum_core.graphs.adjacency import BACKWARD, FORWARD, Adjacency, from_packed, pack_all
+from quantum_core.graphs.graph import NEIGHBOURS, Graph
 from quantum_core.motifs.motif import Motif
+from quantum_core.runtime.arrays import Array
 
 MUTUAL = FORWARD | BACKWARD
 REVERSED = np.array([0, BACKWARD, FORWARD, MUTUAL])

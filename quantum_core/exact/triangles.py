@@ -4,14 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from quantum_core.adjacency import Adjacency
 from quantum_core.exact.ranked import Ranked, rank_edges
 from quantum_core.exact.shapes import weight_table
-from quantum_core.graph import Graph
-from quantum_core.jit import Array, Int, inner, kernel
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.adjacency import Adjacency
+from quantum_core.graphs.graph import Graph
+from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.motif import Motif
-from quantum_core.runner import Runner
+from quantum_core.runtime.arrays import Array, Int
+from quantum_core.runtime.jit import inner, kernel
+from quantum_core.runtime.runner import Runner
 
 _SLOTS = [(0, 1), (0, 2), (1, 2)]
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from quantum_core.adjacency import lower_bound
 from quantum_core.exact.lists import Lists
 from quantum_core.exact.plan import COUNT, MEAN, PRODUCT, Plans
-from quantum_core.jit import Array, inner, routine
+from quantum_core.graphs.adjacency import lower_bound
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import inner, routine
 
 
 @routine

@@ -4,12 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from quantum_core.adjacency import Adjacency, find, lower_bound
 from quantum_core.exact.rows import RowKernel, Rows, add, close, is_full
 from quantum_core.exact.shapes import REVERSED, split_lists, wedge_steps, weight_table
-from quantum_core.graph import Graph
-from quantum_core.jit import Array, kernel
+from quantum_core.graphs.adjacency import Adjacency, find, lower_bound
+from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.motif import Motif
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import kernel
 
 
 def wedge_kernel(graph: Graph, motif: Motif) -> RowKernel:

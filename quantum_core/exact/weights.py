@@ -12,11 +12,11 @@ from quantum_core.exact.rows import RowKernel
 from quantum_core.exact.squares import is_square, square_kernel
 from quantum_core.exact.triangles import is_triangle, triangle_weights
 from quantum_core.exact.wedges import wedge_kernel
-from quantum_core.graph import Graph
-from quantum_core.motif_graph import LARGEST_EXACT_COUNT, MotifGraph
+from quantum_core.graphs.graph import Graph
+from quantum_core.graphs.motif_graph import LARGEST_EXACT_COUNT, MotifGraph
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.rules import PLAIN, Rules
-from quantum_core.runner import Runner
+from quantum_core.runtime.runner import Runner
 
 
 def exact_weights(

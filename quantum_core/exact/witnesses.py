@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from quantum_core.graph import Graph
-from quantum_core.jit import Array
+from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.rules import Rules
+from quantum_core.runtime.arrays import Array
 
 
 def witnesses(graph: Graph, motif: Motif, rules: Rules, nodes: Array) -> list[Array]:

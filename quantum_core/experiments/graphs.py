@@ -4,8 +4,8 @@ import networkx
 import numpy as np
 from scipy.spatial import KDTree
 
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array
 
 
 def near_points(points: Array) -> MotifGraph:

@@ -10,9 +10,9 @@ import numpy as np
 from quantum_core.clustering.partition import partition
 from quantum_core.clustering.quality import Quality
 from quantum_core.experiments.graphs import cluster_graph, lfr_graph, near_points, two_circles
-from quantum_core.jit import Array
-from quantum_core.motif_graph import MotifGraph
-from quantum_core.runner import Progress, Runner
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.runner import Progress, Runner
 
 FAMILIES = {"cluster": cluster_graph, "LFR": lfr_graph}
 CIRCLE_EPSILONS = (0, 0.6, 0.75, 0.9, 1)

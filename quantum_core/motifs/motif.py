@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 from math import comb
 from typing import NamedTuple
 
-from quantum_core.graph import Direction, ListKey
+from quantum_core.graphs.graph import Direction, ListKey
 
 MAX_SIZE = 6
 Permutation = tuple[int, ...]

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.adjacency import Adjacency, find
-from quantum_core.graph import Graph, ListKey
-from quantum_core.jit import Array, kernel
+from quantum_core.graphs.adjacency import Adjacency, find
+from quantum_core.graphs.graph import Graph, ListKey
 from quantum_core.motifs.motif import EdgeTest, Motif
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import kernel
 
 
 class Step(NamedTuple):

@@ -11,10 +11,10 @@ from quantum_core.clustering.quality import Quality, instances_inside
 from quantum_core.exact.instances import tally_instances
 from quantum_core.exact.weights import exact_weights
 from quantum_core.experiments.perturbation import perturbed
-from quantum_core.motif_graph import MotifGraph
+from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.catalogue import get_motif
 from quantum_core.motifs.rules import PLAIN
-from quantum_core.runner import Runner
+from quantum_core.runtime.runner import Runner
 from tests import definition
 from tests.definition import as_dict, graph_of, random_graph, random_motif
 

@@ -49,6 +49,6 @@ def test_a_killed_worker_changes_nothing(workers):
 
 
 def test_a_missing_scheduler_is_named(monkeypatch):
-    monkeypatch.setattr("quantum_core.runner._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("quantum_core.runtime.runner._CONNECT_SECONDS", 0.3)
     with pytest.raises(qmotif.QmotifError, match="No Dask scheduler answers"):
         qmotif.weights(EDGES, scheduler=f"tcp://127.0.0.1:{free_port()}")

@@ -10,9 +10,9 @@ import qmotif
 from qmotif.cli.console import number, progress_bars, say, show_table, warn
 from qmotif.cli.options import GRAPH, OutputOption, ReportOption, SourceArgument, with_options
 from qmotif.cli.summaries import summarise, summarise_estimate
-from qmotif.files.output import check_writable, whole_file, write_csv
-from qmotif.plots.canvas import check_picture
 from qmotif.report import Record
+from qmotif.sinks.files import check_writable, whole_file, write_csv
+from qmotif.sinks.plots.canvas import check_picture
 from quantum_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -162,7 +162,7 @@ def circuit(
     check_picture(plot)
     built = qmotif.circuit(source, u, v, iterations=iterations, **options)
     if plot:
-        from qmotif.plots.circuit import plot_circuit
+        from qmotif.sinks.plots.circuit import plot_circuit
 
         plot_circuit(built, plot)
     with whole_file(output) as stream:

@@ -44,7 +44,7 @@ def number(value: object) -> str:
 @contextmanager
 def progress_bars() -> Iterator[runner.Progress]:
     """Bars on a terminal, and a word when kernels are compiled."""
-    from quantum_core.jit import on_compile
+    from quantum_core.runtime.jit import on_compile
 
     columns = (
         TextColumn("{task.description}"),

@@ -73,15 +73,15 @@ def demo(
 ) -> None:
     """Find planted rings in synthetic payments, with counting circuits, on a local Neo4j."""
     if payments is not None:
-        from qmotif.files.output import write_csv
         from qmotif.local.synthetic import payment_network
+        from qmotif.sinks.files import write_csv
 
         write_csv(payment_network()[0], payments)
         return
     from qmotif.local.demo import run_demo
     from qmotif.local.home import Home
     from qmotif.local.server import Server
-    from quantum_core.jit import on_compile
+    from quantum_core.runtime.jit import on_compile
 
     with on_compile(say_compiling):
         run_demo(Server(Home(home), bolt_port=bolt_port, http_port=http_port), say, print)
@@ -96,7 +96,7 @@ def reproduce(
     random_seed: Annotated[int, typer.Option(min=0)] = 42,
 ) -> None:
     """Rerun the paper's experiments on clustering with approximate weights."""
-    from qmotif.plots.reproduction import reproduce_paper
+    from qmotif.sinks.plots.reproduction import reproduce_paper
 
     with progress_bars() as progress:
         text = reproduce_paper(output, quick, random_seed, progress)

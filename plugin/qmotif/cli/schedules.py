@@ -8,7 +8,7 @@ import typer
 from qmotif.cli.console import say
 from qmotif.cli.options import with_options
 from qmotif.config import Config
-from qmotif.files.output import write_csv
+from qmotif.sinks.files import write_csv
 
 app = typer.Typer(help="Run a job on a cron schedule.", no_args_is_help=True)
 

@@ -8,7 +8,7 @@ from qmotif.cli.console import number, say, show_table, warn
 from qmotif.report import Report
 
 if TYPE_CHECKING:
-    from qmotif.pipeline.estimate import Estimate, PowerLaw
+    from qmotif.tasks.estimate import Estimate, PowerLaw
 
 _CLUSTERS_SHOWN = 10
 

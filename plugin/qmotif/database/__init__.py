@@ -1,1 +1,1 @@
-"""Reading from Neo4j and writing to it."""
+"""The connection to Neo4j, and the jobs, schedules and migrations that it holds."""

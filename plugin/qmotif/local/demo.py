@@ -13,13 +13,13 @@ from pydantic import SecretStr
 from qmotif.api import cluster, weights
 from qmotif.config import Config
 from qmotif.database.connection import Database, Settings, query
-from qmotif.database.load import load_table
-from qmotif.files.table import Table
 from qmotif.local.java import MissingToolError, Say
 from qmotif.local.server import Server
 from qmotif.local.synthetic import payment_network
+from qmotif.sinks.neo4j.load import load_table
+from qmotif.sources.table import Table
 from quantum_core.errors import InputError
-from quantum_core.runner import silent
+from quantum_core.runtime.runner import silent
 
 OPTIONS: dict[str, Any] = {"motif": "cycle3", "method": "counting", "backend": "aer"}
 

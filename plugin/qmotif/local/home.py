@@ -11,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from qmotif.files.output import whole_file
+from qmotif.sinks.files import whole_file
 from quantum_core.errors import InputError, QmotifError
 
 _STOP_SECONDS = 90

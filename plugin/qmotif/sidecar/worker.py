@@ -79,7 +79,7 @@ def _serve(pipe: Connection, scheduler: str | None) -> None:
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     from qmotif.api import cluster
-    from qmotif.sidecar.tasks import perform
+    from qmotif.sidecar.perform import perform
 
     def report(stage: str, done: float) -> None:
         start, share = _STAGES.get(stage.split()[0], (0.2, 0.4))

@@ -10,7 +10,7 @@ from quantum_core.clustering.labels import keep_numbers
 from quantum_core.clustering.partition import partition
 from quantum_core.exact.weights import exact_weights
 from quantum_core.motifs.catalogue import get_motif
-from quantum_core.runner import Runner
+from quantum_core.runtime.runner import Runner
 from tests.definition import planted_blocks
 from tests.support import TWO_RINGS, groups
 

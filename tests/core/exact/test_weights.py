@@ -10,10 +10,10 @@ from quantum_core.exact.budget import UNLIMITED, Budget
 from quantum_core.exact.general import general_kernel
 from quantum_core.exact.instances import instances_between, tally_instances
 from quantum_core.exact.weights import exact_weights
-from quantum_core.graph import Graph
+from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.catalogue import CATALOGUE, get_motif
 from quantum_core.motifs.rules import PLAIN, Rules
-from quantum_core.runner import Runner
+from quantum_core.runtime.runner import Runner
 from tests import definition
 from tests.definition import as_dict, graph_of, random_graph, random_motif
 

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from qmotif.files.output import whole_file
+from qmotif.sinks.files import whole_file
 from quantum_core.motifs.catalogue import CATALOGUE
 from tests.support import TWO_RINGS
 

@@ -20,8 +20,8 @@ TIMED = {
 
 
 def test_a_loaded_file_gives_the_files_result_in_any_order_and_page_size(db, write, monkeypatch):
-    monkeypatch.setattr("qmotif.database.source._PAGE", 100)
-    monkeypatch.setattr("qmotif.database.nodes._PAGE", 70)
+    monkeypatch.setattr("qmotif.sources.neo4j.source._PAGE", 100)
+    monkeypatch.setattr("qmotif.sources.neo4j.nodes._PAGE", 70)
     payments, _ = payment_network()
     path = write(payments.write_csv())
     db(

@@ -5,9 +5,9 @@ import pytest
 
 import qmotif
 from qmotif import InputError
-from qmotif.database import write
 from qmotif.database.connection import HeapError, Transaction
 from qmotif.local.synthetic import payment_network
+from qmotif.sinks.neo4j import write
 from tests.support import TWO_RINGS, groups, unordered
 
 OPTIONS = {"motif": "cycle3", "node_key": "id", "write": True}

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 import qmotif
 from qmotif import Config, InputError
-from qmotif.files import raw
-from qmotif.files.delimited import read_delimited
-from qmotif.files.source import TableSource
-from qmotif.pipeline.run import open_table
+from qmotif.sources.build import TableSource
+from qmotif.sources.files import raw
+from qmotif.sources.files.delimited import read_delimited
+from qmotif.stages.run import open_table
 
 PLAIN = "source,target,amount\nZoë,b,1234.5\nb,c,2\n"
 EXPECTED = [("Zoë", "b", 1234.5), ("b", "c", 2)]
@@ -240,7 +240,7 @@ def test_unpacking_stops_at_the_limit(write, monkeypatch):
 
 
 def test_line_numbers_run_on_across_blocks(write, monkeypatch):
-    monkeypatch.setattr("qmotif.files.delimited._BLOCK_BYTES", 7)
+    monkeypatch.setattr("qmotif.sources.files.delimited._BLOCK_BYTES", 7)
     with pytest.raises(InputError, match="Line 61 has an empty"):
         read(write("1,2\n\n\n" * 20 + "3,\n"))
 

@@ -11,10 +11,10 @@ import qmotif
 from qmotif import InputError
 from qmotif.local.synthetic import payment_network
 from quantum_core.exact.witnesses import witnesses
-from quantum_core.graph import NEIGHBOURS
+from quantum_core.graphs.graph import NEIGHBOURS
+from quantum_core.graphs.rewire import rewired
 from quantum_core.motifs.catalogue import CATALOGUE, get_motif
 from quantum_core.motifs.rules import Rules
-from quantum_core.rewire import rewired
 from tests import definition
 from tests.definition import random_graph
 from tests.support import TWO_RINGS, groups

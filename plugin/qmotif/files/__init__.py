@@ -1,1 +1,0 @@
-"""Reading edge lists in many formats, and writing results."""

@@ -1,0 +1,1 @@
+"""Where results go: Neo4j, tables and pictures."""

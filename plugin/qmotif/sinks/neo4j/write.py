@@ -1,0 +1,191 @@
+"""Storing an enrichment as a difference, and removing one."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from uuid import uuid4
+
+import numpy as np
+
+from qmotif.config import Config
+from qmotif.database.connection import Database, HeapError, Transaction, query
+from qmotif.database.migrations import migrate, pending
+from qmotif.sinks.neo4j.difference import NODE_COLUMNS, Change, Clusters, Difference
+from qmotif.sinks.neo4j.stored import Stored, holder
+from qmotif.sources.network import Network
+from quantum_core.errors import QmotifError, suggest
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.runner import Progress, silent
+
+Guard = Callable[[Transaction], None]
+"""Runs last in each write transaction, and raises to roll it back."""
+
+BATCH = 400_000
+"""Changes in one transaction. A 2 GB heap holds about twice that."""
+_STATEMENT = 50_000
+_LEAST_BATCH = 1000
+_ATTEMPTS = 20
+
+
+@dataclass
+class Written:
+    counts: Counter[str] = field(default_factory=Counter)
+    """By the name of the report's field."""
+    gone: set[int] = field(default_factory=set)
+    write_property: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+class _StaleError(Exception):
+    """The enrichment changed after it was read, so the difference must be taken again."""
+
+
+class Writer:
+    def __init__(self, database: Database, progress: Progress = silent, guard: Guard | None = None):
+        self.database, self._progress, self._guard = database, progress, guard
+
+    def write(
+        self,
+        stored: Stored,
+        config: Config,
+        network: Network,
+        weights: MotifGraph,
+        clusters: Clusters | None,
+    ) -> Written:
+        """Without clusters, those of an earlier run stay as they are."""
+
+        def plan(stored: Stored) -> Difference:
+            difference = Difference(stored, config.overwrite)
+            difference.set_pairs(network.ids, weights)
+            if clusters:
+                difference.set_clusters(network.ids, clusters, weights.degrees)
+            return difference
+
+        return self._converge(stored, plan, partial(_send, network, config.node_key), keep=True)
+
+    def clean(self, name: str, overwrite: bool = False) -> Written:
+        pending(self.database)
+        stored, none = Stored(self.database, name), np.empty(0, np.int32)
+        if stored.revision is None:
+            names = [row["name"] for row in stored.enrichments]
+            return Written(warnings=[f"No enrichment is named {name!r}. {suggest(name, names)}"])
+
+        def plan(stored: Stored) -> Difference:
+            difference = Difference(stored, overwrite)
+            difference.set_pairs(none, MotifGraph(0, none, none, np.empty(0)))
+            difference.set_clusters(none, None, none)
+            return difference
+
+        return self._converge(stored, plan, partial(_send, None, None), keep=False)
+
+    def _converge(
+        self,
+        stored: Stored,
+        plan: Callable[[Stored], Difference],
+        send: Callable[[Transaction, Change, Written], None],
+        keep: bool,
+    ) -> Written:
+        written, size = Written(), BATCH
+        for _ in range(_ATTEMPTS):
+            difference = plan(stored)
+            written.warnings = difference.warnings
+            written.write_property = next(iter(difference.properties), None)
+            batches = list(_batches(difference.changes, size)) or ([] if keep else [[]])
+            if batches:
+                migrate(self.database)
+            try:
+                for number, batch in enumerate(batches, start=1):
+                    self._progress("Writing", (number - 1) / len(batches))
+                    step = partial(
+                        self._apply, difference, batch, send, number == len(batches), keep
+                    )
+                    stored.revision, done = self.database.transact(step)
+                    written.counts += done.counts
+                    written.gone |= done.gone
+            except HeapError:
+                size = min(size, sum(change.size for change in difference.changes)) // 4
+                if size < _LEAST_BATCH:
+                    raise
+            except _StaleError:
+                pass
+            else:
+                self._progress("Writing", 1.0)
+                return written
+            stored = Stored(self.database, stored.name)
+        raise QmotifError(f"Others keep writing the enrichment {stored.name!r}. Try again later.")
+
+    def _apply(
+        self,
+        difference: Difference,
+        batch: list[Change],
+        send: Callable[[Transaction, Change, Written], None],
+        last: bool,
+        keep: bool,
+        tx: Transaction,
+    ) -> tuple[str, Written]:
+        """The revision also tells a retry whether the commit whose answer was lost went through."""
+        stored, written, revision = difference.stored, Written(), str(uuid4())
+        # One writer at a time, since two would deadlock on shared nodes.
+        tx.rows(query("lock"), name="write")
+        enrichments = tx.rows(query("stored/enrichments"))
+        current = next((row["revision"] for row in enrichments if row["name"] == stored.name), None)
+        taken = any(holder(enrichments, name, stored.name) for name in difference.properties)
+        if current != stored.revision or taken:
+            raise _StaleError
+        # Until the last batch, what is being removed stays registered, in case of a crash.
+        properties, labels = (
+            new if last else [*(name for name in old if name not in new), *new]
+            for old, new in (
+                (stored.properties, difference.properties),
+                (stored.labels, difference.labels),
+            )
+        )
+        for change in batch:
+            send(tx, change, written)
+        record = "write/unregister" if last and not keep else "write/register"
+        tx.rows(
+            query(record), name=stored.name, revision=revision, properties=properties, labels=labels
+        )
+        if self._guard:
+            self._guard(tx)
+        return revision, written
+
+
+def _batches(changes: list[Change], size: int) -> Iterator[list[Change]]:
+    batch: list[Change] = []
+    step, filled = min(size, _STATEMENT), 0
+    for change in changes:
+        for start in range(0, change.size, step):
+            part = change.take(slice(start, start + step))
+            if filled + part.size > size:
+                yield batch
+                batch, filled = [], 0
+            batch.append(part)
+            filled += part.size
+    if batch:
+        yield batch
+
+
+def _send(
+    network: Network | None, key: str | None, tx: Transaction, change: Change, written: Written
+) -> None:
+    if network is not None and (ends := [name for name in NODE_COLUMNS if name in change.columns]):
+        nodes = np.stack([change.columns[name] for name in ends])
+        gone = _gone(tx, network, key, np.unique(nodes))
+        written.gone.update(gone.tolist())
+        ids = {name: network.ids[change.columns[name]] for name in ends}
+        change = change._replace(columns=change.columns | ids).take(
+            np.flatnonzero(~np.isin(nodes, gone).any(axis=0))
+        )
+    columns = {name: values.tolist() for name, values in change.columns.items()}
+    (row,) = tx.rows(query(change.query), **columns, **change.constants)
+    written.counts[change.counter] += row["count"]
+
+
+def _gone(tx: Transaction, network: Network, key: str | None, nodes: Array) -> Array:
+    """The nodes that were deleted since the read, also if a new one has taken the id."""
+    keys = network.names.gather(nodes).to_list() if key else []
+    (row,) = tx.rows(query("write/present"), ids=network.ids[nodes].tolist(), key=key, keys=keys)
+    return np.delete(nodes, row["positions"])

@@ -1,0 +1,1 @@
+"""The steps that tasks share. Each returns what it found, and its part of the report."""

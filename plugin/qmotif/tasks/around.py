@@ -1,0 +1,78 @@
+"""The motif cluster around some nodes, from their neighbourhood alone."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from qmotif.motifs import describe
+from qmotif.report import Record
+from qmotif.stages.run import Run
+from qmotif.tasks.explain import Payment, payments
+from qmotif.tasks.weights import exact_motif_graph
+from quantum_core.clustering.local import local_cluster
+from quantum_core.errors import InputError
+from quantum_core.runtime.arrays import Array
+
+_MOST_PAYMENTS = 10_000
+
+
+class LocalResult(Record):
+    motif: str
+    nodes: list[Any]
+    """The seeds first, then by falling score."""
+    scores: list[float]
+    element_ids: list[str]
+    conductance: float
+    payments: list[Payment]
+    """Among the cluster's nodes."""
+    nodes_read: int
+    warnings: list[str]
+
+    def to_frame(self) -> pl.DataFrame:
+        columns = {"node": [str(node) for node in self.nodes], "score": self.scores}
+        return pl.DataFrame(columns, schema={"node": pl.String, "score": pl.Float64})
+
+
+def run_around(run: Run, names: Sequence[object]) -> LocalResult:
+    run.require_exact("around")
+    if not names:
+        raise InputError("around needs at least one node.")
+    seeds, seen = run.source.locate(names), []
+
+    def read_rows(ids: Array) -> tuple[Array, Array, Array]:
+        network = run.source.near(ids, run.radius)
+        seen.append(network.ids[np.union1d(network.graph.sources, network.graph.targets)])
+        nodes = network.positions(ids)
+        nodes = nodes[nodes >= 0]
+        rows = exact_motif_graph(run, network).matrix()[nodes].tocoo()
+        return network.ids[nodes[rows.row]], network.ids[rows.col], rows.data
+
+    cluster = local_cluster(read_rows, seeds, run.config.max_nodes)
+    inside = run.source.near(cluster.nodes, 0)
+    members, warnings = inside.positions(cluster.nodes), list(inside.warnings)
+    members, scores = members[members >= 0], cluster.scores[members >= 0]
+    rows = np.flatnonzero(
+        np.isin(inside.graph.sources, members) & np.isin(inside.graph.targets, members)
+    )
+    if idle := [
+        str(name) for name, seed in zip(names, seeds, strict=True) if seed not in cluster.nodes
+    ]:
+        warnings.append(
+            f"No instance of {describe(run.terms)} has as an anchor: {', '.join(idle[:20])}."
+        )
+    if len(rows) > _MOST_PAYMENTS:
+        warnings.append(
+            f"Only {_MOST_PAYMENTS:,} of the cluster's {len(rows):,} payments are listed."
+        )
+    return LocalResult(
+        motif=describe(run.terms),
+        nodes=inside.names.gather(members).to_list(),
+        scores=scores.tolist(),
+        element_ids=inside.element_ids_of(members),
+        conductance=cluster.conductance,
+        payments=list(payments(inside, rows[:_MOST_PAYMENTS])),
+        nodes_read=len(np.unique(np.concatenate(seen))),
+        warnings=warnings,
+    )

@@ -1,0 +1,146 @@
+"""What each method would cost on a graph, without running it."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from qmotif.motifs import describe
+from qmotif.report import Record
+from qmotif.stages.quantum import forecast, setup_of
+from qmotif.stages.run import Run
+from quantum_core.backends.emulator import Emulator
+from quantum_core.cost import power_law
+from quantum_core.cost.comparison import (
+    READ_SECONDS,
+    break_even_degree,
+    machine_for,
+    preparation_steps,
+    quantum_cost,
+)
+from quantum_core.cost.gates import TOFFOLI_SECONDS
+from quantum_core.cost.simulation import BACKENDS, simulate
+from quantum_core.graphs.graph import NEIGHBOURS, Graph
+from quantum_core.motifs.rules import PLAIN
+from quantum_core.motifs.walks import scan_size
+
+
+class MethodCost(Record):
+    method: str
+    queries: float
+    """Oracle queries; for `exact`, the walks that a plain scan would check."""
+    list_queries: float
+    seconds: float
+    """On one classical core, or on a surface-code machine with QRAM."""
+    logical_qubits: int | None = None
+    logical_qubits_qrom: int | None = None
+    toffolis_qram: float | None = None
+    toffolis_qrom: float | None = None
+    toffolis_qram_with_loading: float | None = None
+    toffolis_qrom_with_loading: float | None = None
+    break_even_degree: float | None = None
+    """The largest degree from which it needs fewer queries than a scan. None means never."""
+    break_even_degree_in_time: float | None = None
+    simulation_seconds: dict[str, float | None] = {}
+    """By backend. None means that it cannot run there."""
+
+
+class PowerLaw(Record):
+    """The paper's comparison for a clique of the motif's size, in a graph with this exponent."""
+
+    tau: float | None
+    size: int
+    tau0: float
+    tau1: float
+    exponents: dict[str, float] = {}
+    """Each method's run time as a power of n. The analysis holds for tau from 2 to 3."""
+    fastest: str | None = None
+
+
+class Estimate(Record):
+    motif: str
+    node_count: int
+    relationship_count: int
+    max_degree: int
+    loading_steps: float
+    methods: list[MethodCost]
+    fewest_queries: str
+    cheapest: str
+    """In time."""
+    power_law: PowerLaw | None
+    warnings: list[str]
+
+    def to_frame(self) -> pl.DataFrame:
+        rows = [method.model_dump(exclude={"simulation_seconds"}) for method in self.methods]
+        return pl.DataFrame(rows)
+
+
+def run_estimate(run: Run) -> Estimate:
+    network, motifs = run.read(), [term.motif for term in run.terms]
+    graph, largest = network.graph, max(motifs, key=lambda motif: motif.size)
+    setup = replace(setup_of(run, Emulator()), delta=run.config.delta / len(motifs))
+    machine, degree = machine_for(graph, motifs), graph.max_degree
+    loading = preparation_steps(machine, degree)
+    walks = sum(scan_size(graph, motif) for motif in motifs)
+    reads = walks * (1 + (len(largest.edges) - largest.size + 1) * degree.bit_length())
+    scan = MethodCost(
+        method="exact", queries=walks, list_queries=reads, seconds=reads * READ_SECONDS
+    )
+    methods = [scan]
+    for done, method in enumerate(("grover", "counting", "quantum-spectral"), start=1):
+        forecasts = [forecast(method, graph, motif, setup, run.config) for motif in motifs]
+        cost = quantum_cost(forecasts, largest.size, machine)
+        seconds = cost.toffolis_qram * TOFFOLI_SECONDS
+        simulations = {name: [simulate(part, name) for part in forecasts] for name in BACKENDS}
+        methods.append(
+            MethodCost(
+                method=method,
+                queries=round(cost.queries),
+                list_queries=round(cost.reads),
+                seconds=seconds,
+                logical_qubits=cost.qubits_qram,
+                logical_qubits_qrom=cost.qubits_qrom,
+                toffolis_qram=round(cost.toffolis_qram),
+                toffolis_qrom=round(cost.toffolis_qrom),
+                toffolis_qram_with_loading=round(cost.toffolis_qram + loading),
+                toffolis_qrom_with_loading=round(cost.toffolis_qrom + loading),
+                break_even_degree=break_even_degree(
+                    method, largest, degree, cost.queries / max(walks, 1)
+                ),
+                break_even_degree_in_time=break_even_degree(
+                    method, largest, degree, seconds / max(scan.seconds, READ_SECONDS)
+                ),
+                simulation_seconds={
+                    name: sum(part.seconds for part in parts)
+                    if all(part.possible for part in parts)
+                    else None
+                    for name, parts in simulations.items()
+                },
+            )
+        )
+        run.runner.progress("Estimating", done / 3)
+    warnings = list(network.warnings)
+    if run.rules != PLAIN:
+        warnings.append(
+            "Only exact honours window, ordered and weighting. These costs ignore them."
+        )
+    return Estimate(
+        motif=describe(run.terms),
+        node_count=graph.size,
+        relationship_count=len(graph.sources),
+        max_degree=degree,
+        loading_steps=round(loading),
+        methods=methods,
+        fewest_queries=min(methods, key=lambda cost: cost.queries).method,
+        cheapest=min(methods, key=lambda cost: cost.seconds).method,
+        power_law=_power_law(graph, largest.size) if largest.size > 2 else None,
+        warnings=warnings,
+    )
+
+
+def _power_law(graph: Graph, size: int) -> PowerLaw:
+    tau = power_law.fit_tau(graph.lists(NEIGHBOURS).lengths)
+    result = PowerLaw(tau=tau, size=size, tau0=power_law.tau_0(size), tau1=power_law.TAU_1)
+    if tau is not None and 2 < tau < 3:
+        result.exponents = power_law.exponents(size, tau)
+        result.fastest = min(result.exponents, key=result.exponents.__getitem__)
+    return result

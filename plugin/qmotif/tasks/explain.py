@@ -1,0 +1,130 @@
+"""The instances behind one weight, with their payments."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from qmotif.motifs import describe
+from qmotif.report import Record
+from qmotif.sources.network import Network
+from qmotif.stages.run import Run
+from qmotif.times import EPOCH_SECONDS
+from quantum_core.errors import InputError
+from quantum_core.exact.instances import instances_between
+from quantum_core.exact.witnesses import witnesses
+from quantum_core.motifs.motif import Motif
+from quantum_core.runtime.arrays import Array
+
+
+class Payment(Record):
+    source: Any
+    target: Any
+    type: str | None = None
+    amount: float | None = None
+    time: float | None = None
+    line: int | None = None
+    element_ids: list[str] = []
+    """The relationship; or a payment node and its two relationships."""
+
+
+class Instance(Record):
+    motif: str
+    weight: float
+    nodes: dict[str, Any]
+    """By their names in the pattern."""
+    element_ids: list[str] = []
+    payments: list[Payment]
+
+
+class Explanation(Record):
+    motif: str
+    weight: float = 0
+    instance_count: int = 0
+    instances: list[Instance] = []
+    """Up to `limit` of them."""
+    warnings: list[str]
+
+    def to_frame(self) -> pl.DataFrame:
+        """A row a payment. Times that count seconds since 1970 are shown as dates too."""
+        rows = [
+            {
+                "instance": number,
+                "weight": instance.weight,
+                "source": str(payment.source),
+                "target": str(payment.target),
+                **payment.model_dump(include={"type", "amount", "time", "line"}),
+                "date": _date(payment.time),
+                "elementId": next(iter(payment.element_ids), None),
+            }
+            for number, instance in enumerate(self.instances, start=1)
+            for payment in instance.payments
+        ]
+        if not rows:
+            return pl.DataFrame(schema=["instance", "weight", "source", "target"])
+        frame = pl.DataFrame(rows, infer_schema_length=None)
+        return frame.select(column for column in frame if column.count())
+
+
+def run_explain(run: Run, first: object, second: object) -> Explanation:
+    run.require_exact("explain")
+    ids = run.source.locate([first, second])
+    if ids[0] == ids[1]:
+        raise InputError("A weight belongs to two different nodes. Name two.")
+    network = run.source.near(ids[:1], run.radius)
+    u, v = network.positions(ids).tolist()
+    result = Explanation(motif=describe(run.terms), warnings=list(network.warnings))
+    for coefficient, motif in run.terms if min(u, v) >= 0 else []:
+        for assignments, values in instances_between(network.graph, motif, run.rules, u, v):
+            result.weight += coefficient * float(values.sum())
+            result.instance_count += len(values)
+            for nodes, value in zip(
+                assignments[: run.config.limit - len(result.instances)], values, strict=False
+            ):
+                result.instances.append(_instance(run, network, motif, nodes, coefficient * value))
+    if run.rules.timed and run.rules.weighting != "count":
+        result.warnings.append(
+            "An edge's amount is the sum of all its payments. Only those that fit in time are listed."
+        )
+    if not result.instance_count:
+        result.warnings.append(f"No instance of {result.motif} has both nodes as anchors.")
+    elif result.instance_count > len(result.instances):
+        result.warnings.append(
+            f"Only {len(result.instances):,} of {result.instance_count:,} instances are listed; "
+            "limit (--limit) changes that."
+        )
+    return result
+
+
+def payments(network: Network, rows: Array) -> Iterator[Payment]:
+    graph, origins = network.graph, network.origins
+    for row in rows.tolist():
+        origin = None if origins is None else origins[row].tolist()
+        yield Payment(
+            source=network.names[int(graph.sources[row])],
+            target=network.names[int(graph.targets[row])],
+            type=None if graph.types is None else graph.type_names[graph.types[row]],
+            amount=None if graph.amounts is None else graph.amounts[row],
+            time=None if graph.times is None else graph.times[row],
+            line=origin if isinstance(origin, int) else None,
+            element_ids=origin if isinstance(origin, list) else [],
+        )
+
+
+def _instance(run: Run, network: Network, motif: Motif, nodes: Array, weight: float) -> Instance:
+    rows = np.concatenate(witnesses(network.graph, motif, run.rules, nodes))
+    return Instance(
+        motif=motif.name,
+        weight=weight,
+        nodes=dict(zip(motif.nodes, network.names.gather(nodes), strict=True)),
+        element_ids=network.element_ids_of(nodes),
+        payments=list(payments(network, rows)),
+    )
+
+
+def _date(time: float | None) -> str | None:
+    if time is None or not EPOCH_SECONDS[0] <= time <= EPOCH_SECONDS[1]:
+        return None
+    return datetime.fromtimestamp(time, UTC).isoformat()

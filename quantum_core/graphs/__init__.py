@@ -1,0 +1,1 @@
+"""The input graph, its sorted lists, and the motif graph."""

@@ -1,0 +1,95 @@
+"""The motif graph: a weight for each pair of nodes that anchor an instance together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from quantum_core.runtime.arrays import Array
+
+LARGEST_EXACT_COUNT = 2**53
+"""Weights are 64-bit floats, which hold every integer below this."""
+
+
+@dataclass(frozen=True, eq=False)
+class MotifGraph:
+    """Pairs with source < target, in ascending order, each with a positive weight."""
+
+    size: int
+    sources: Array
+    targets: Array
+    weights: Array
+
+    @classmethod
+    def from_pairs(cls, size: int, first: Array, second: Array, weights: Array) -> "MotifGraph":
+        """From pairs in any order. The weights of a repeated pair add up."""
+        ends = (np.minimum(first, second), np.maximum(first, second))
+        upper = sparse.csr_array((np.asarray(weights, np.float64), ends), shape=(size, size))
+        return cls._from_upper(upper)
+
+    @classmethod
+    def combine(cls, terms: Sequence[tuple[float, "MotifGraph"]]) -> "MotifGraph":
+        """The weighted sum of motif graphs (the paper's Appendix D.1)."""
+        (coefficient, first), *rest = terms
+        if coefficient == 1 and not rest:
+            return first
+        total = sum((c * graph._upper() for c, graph in rest), coefficient * first._upper())
+        return cls._from_upper(total)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def at_least(self, weight: float) -> "MotifGraph":
+        kept = self.weights >= weight
+        if kept.all():
+            return self
+        return MotifGraph(self.size, self.sources[kept], self.targets[kept], self.weights[kept])
+
+    def matrix(self) -> Any:
+        """The symmetric adjacency matrix, as a SciPy CSR array."""
+        upper = self._upper()
+        return upper + upper.T
+
+    @cached_property
+    def degrees(self) -> Array:
+        """Each node's motif degree: its number of neighbours in the motif graph."""
+        return self._per_node(None)
+
+    @cached_property
+    def strengths(self) -> Array:
+        """Each node's motif strength: the sum of its weights."""
+        return self._per_node(self.weights)
+
+    @cached_property
+    def plain_weights(self) -> Array:
+        """The weights, as integers if they all are."""
+        whole = np.all((self.weights == np.floor(self.weights)) & (self.weights < 2.0**63))
+        return self.weights.astype(np.int64) if whole else self.weights
+
+    @property
+    def total(self) -> int | float:
+        total = float(self.weights.sum())
+        if self.plain_weights is self.weights:
+            return total
+        return int(total) if total < LARGEST_EXACT_COUNT else sum(self.plain_weights.tolist())
+
+    def _per_node(self, weights: Array | None) -> Array:
+        as_source = np.bincount(self.sources, weights, self.size)
+        return as_source + np.bincount(self.targets, weights, self.size)
+
+    def _upper(self) -> Any:
+        index = np.int32 if len(self) < 2**30 else np.int64
+        indptr = np.searchsorted(self.sources, np.arange(self.size + 1, dtype=np.int32))
+        parts = (self.weights, self.targets, indptr.astype(index))
+        return sparse.csr_array(parts, shape=(self.size, self.size))
+
+    @classmethod
+    def _from_upper(cls, upper: Any) -> "MotifGraph":
+        upper.sum_duplicates()
+        upper.eliminate_zeros()
+        size = upper.shape[0]
+        sources = np.repeat(np.arange(size, dtype=np.int32), np.diff(upper.indptr))
+        return cls(size, sources, upper.indices.astype(np.int32, copy=False), upper.data)
