@@ -14,8 +14,7 @@ import qmotif
 from benchmarks.graphs import chung_lu
 from benchmarks.timing import best, ratio, ratio_table, row, table
 from qmotif.local.home import Home
-from qmotif.local.server import Server
-from tests.support import free_port
+from qmotif.local.server import Server, free_port
 
 PEERS = {
     "cycle3": """

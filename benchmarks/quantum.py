@@ -17,11 +17,11 @@ from quantum_core.algorithms.sparsifier import sparsify_motif_graph
 from quantum_core.backends.choose import get_backend
 from quantum_core.backends.emulator import Emulator
 from quantum_core.exact.weights import exact_weights
+from quantum_core.experiments.counters import emulated_counts
 from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.catalogue import get_motif
 from quantum_core.motifs.motif import Term
 from quantum_core.motifs.walks import scan_size
-from tests.definition import emulated_counts
 
 PLOT = Path("docs/images/queries.png")
 

@@ -6,6 +6,9 @@ RUN mvn --batch-mode --quiet --file /procedures/pom.xml package
 
 FROM neo4j:5.26-community AS neo4j
 COPY --from=procedures /procedures/target/qmotif.jar /var/lib/neo4j/plugins/
+COPY docker/guard.sh /startup/
+ENTRYPOINT ["tini", "-g", "--", "sh", "/startup/guard.sh", "/startup/docker-entrypoint.sh"]
+CMD ["neo4j"]
 
 FROM python:3.11-slim AS sidecar
 WORKDIR /source

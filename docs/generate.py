@@ -5,6 +5,7 @@ from pathlib import Path
 
 from qmotif.cli.options import choices, default_of
 from qmotif.config import LOCAL_GROUPS, Config, job_keys
+from qmotif.registry import JOBS
 
 INTRODUCTION = """\
 # Options
@@ -40,6 +41,9 @@ def generated():
     return {
         "docs/options.md": options_page(),
         "plugin/procedures/src/main/resources/qmotif/options.txt": "\n".join([*job_keys(), ""]),
+        "plugin/procedures/src/main/resources/qmotif/tasks.txt": "".join(
+            f"{job}\n" for job, task in JOBS.items() if task.nodes == "none"
+        ),
     }
 
 

@@ -13,8 +13,8 @@ from hypothesis import settings
 from qmotif.cli.app import main
 from qmotif.local.home import Home
 from qmotif.local.java import MissingToolError
-from qmotif.local.server import Server
-from tests.support import PASSWORD, Db, Sidecar, free_port, missing
+from qmotif.local.server import Server, free_port
+from tests.support import PASSWORD, Db, Sidecar, missing
 
 # Short-lived servers spend more time in the optimising compiler than it saves them.
 os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")

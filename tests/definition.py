@@ -4,11 +4,9 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import combinations, pairwise, permutations, product
 from math import prod
-from types import SimpleNamespace
 
 import numpy as np
 
-from quantum_core.backends.emulator import Emulator
 from quantum_core.errors import InputError
 from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.pattern import parse_pattern
@@ -117,11 +115,3 @@ def planted_blocks(seed, blocks=3, size=12, inside=0.6, across=0.02):
     truth = np.repeat(np.arange(blocks), size)
     chance = np.where(truth[:, None] == truth, inside, across)
     return Graph(len(truth), *np.nonzero(random.random(chance.shape) < chance)), truth
-
-
-def emulated_counts(counter, bits, marked, trials):
-    """A counter's estimates at epsilon 0.1 and delta 0.05, and their cost."""
-    counts = np.full(trials, marked)
-    problems = SimpleNamespace(bits=np.full(trials, bits), true_counts=lambda: counts)
-    device = Emulator().load(problems, np.random.default_rng([bits, marked]))
-    return counter(device, 0.1, 0.05).estimates, device.ledger

@@ -1,4 +1,4 @@
 MATCH (n)
-WHERE NOT n:MotifJob|MotifSchedule|MotifSidecar|MotifMigration|MotifEnrichment|MotifLock
+WHERE NOT n:<<own>>
   AND NOT coalesce(n:Account AND n.id IN $ids, false)
 RETURN count(n) AS count

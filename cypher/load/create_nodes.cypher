@@ -1,3 +1,3 @@
-UNWIND range(0, size($names) - 1) AS i
-CREATE (n:$($labels[i]) {id: $names[i]})
+UNWIND $names AS name
+CREATE (n:<<labels>>:$($more) {id: name})
 RETURN collect(id(n)) AS ids

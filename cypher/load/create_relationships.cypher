@@ -1,6 +1,5 @@
-UNWIND $rows AS row
-MATCH (a) WHERE id(a) = row[0]
-MATCH (b) WHERE id(b) = row[1]
-CREATE (a)-[r:$(row[2])]->(b)
-SET r = row[3]
+UNWIND range(0, size($sources) - 1) AS i
+MATCH (a) WHERE id(a) = $sources[i]
+MATCH (b) WHERE id(b) = $targets[i]
+CREATE (a)-[:<<type>> <<properties>>]->(b)
 RETURN count(*) AS count

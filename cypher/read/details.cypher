@@ -1,16 +1,19 @@
-// Follows a query that finds payments. A missing value is NaN, since `collect` drops nulls.
-WITH a, b, type, origin,
-     CASE WHEN $amount IS NOT NULL THEN coalesce(payment[$amount], $nan) END AS amount,
-     CASE WHEN $time IS NOT NULL THEN coalesce(payment[$time], $nan) END AS time
-WITH a, b, type, origin, amount, time,
-     CASE
-       WHEN time IS :: ZONED DATETIME NOT NULL THEN time
-       WHEN time IS :: LOCAL DATETIME NOT NULL THEN datetime({datetime: time, timezone: 'Z'})
-       WHEN time IS :: DATE NOT NULL THEN datetime({date: time, timezone: 'Z'})
-     END AS moment
-RETURN collect(id(a)) AS sources,
-       collect(id(b)) AS targets,
-       collect(amount) AS amounts,
-       collect(coalesce((moment.epochSeconds + moment.nanosecond / 1e9) * $perSecond, time)) AS times,
-       collect(CASE WHEN $typed THEN type END) AS types,
-       collect(origin) AS origins
+// A date is sent as microseconds, which the driver reads many times faster.
+WITH collect(id(a)) AS sources,
+     collect(id(b)) AS targets,
+     collect(CASE WHEN $typed THEN type END) AS types,
+     collect(CASE WHEN $numbered THEN id(payment) END) AS numbers,
+     collect(CASE WHEN $identify THEN [part IN origin | elementId(part)] END) AS origins,
+     collect(payment) AS payments
+WITH sources, targets, types, numbers, origins,
+     [key IN $keys | [payment IN payments | payment[key]]] AS columns
+WITH sources, targets, types, numbers, origins, columns,
+     [column IN columns | [value IN column | CASE
+       WHEN value IS :: ZONED DATETIME THEN value
+       WHEN value IS :: LOCAL DATETIME THEN datetime({datetime: value, timezone: 'Z'})
+       WHEN value IS :: DATE THEN datetime({date: value, timezone: 'Z'})
+     END]] AS moments
+RETURN sources, targets, types, numbers, origins,
+       [column IN moments | [moment IN column | moment.epochSeconds * 1000000 + moment.microsecond]] AS moments,
+       [i IN range(0, size(columns) - 1) |
+         [row IN range(0, size(sources) - 1) | CASE WHEN moments[i][row] IS NULL THEN columns[i][row] END]] AS values

@@ -3,6 +3,7 @@ UNWIND $ids AS id
 MATCH (n) WHERE id(n) = id
 RETURN collect(id) AS ids,
        collect(elementId(n)) AS elementIds,
-       collect(COUNT { (n)-->() }) AS degrees,
+       collect(COUNT { <<degree>> }) AS degrees,
        collect(CASE WHEN $key IS NOT NULL THEN coalesce(n[$key], []) END) AS keys,
-       collect(CASE WHEN $wanted <> [] THEN [l IN labels(n) WHERE l IN $wanted] END) AS labels
+       collect(CASE WHEN $wanted <> [] THEN [l IN labels(n) WHERE l IN $wanted] END) AS labels,
+       collect(CASE WHEN $tags IS NOT NULL THEN <<mark>> END) AS marks

@@ -1,4 +1,5 @@
-MATCH (u)-[r:MOTIF]->(v) WHERE id(r) % $pages = $page AND r.name = $name
+UNWIND $ids AS id
+MATCH (u)-[r]->(v) WHERE id(r) = id AND r:MOTIF AND r.name = $name
 RETURN collect(id(r)) AS ids,
        collect(id(u)) AS sources,
        collect(id(v)) AS targets,

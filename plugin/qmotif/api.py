@@ -5,11 +5,13 @@ A `source` is a path, an address, a `neo4j.Driver`, a NetworkX graph, a SciPy sp
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from qmotif.config import Config
+from qmotif.registry import TASKS
 from qmotif.results import ClusterResult, WeightsResult
-from qmotif.stages.run import open_run, open_table
+from qmotif.sources.memory import read_table
+from qmotif.stages.run import open_run, run_task
 from quantum_core.runtime.runner import Progress, silent
 
 if TYPE_CHECKING:
@@ -25,55 +27,37 @@ if TYPE_CHECKING:
 
 def weights(source: Any, *, progress: Progress = silent, **options: Any) -> WeightsResult:
     """For each pair of nodes, the instances in which both are anchors."""
-    from qmotif.tasks.weights import run_weights
-
-    with open_run(source, Config.of(options), progress) as run:
-        return run_weights(run)
+    return cast(WeightsResult, _run("weights", source, options, progress))
 
 
 def cluster(source: Any, *, progress: Progress = silent, **options: Any) -> ClusterResult:
     """Clusters that cut few instances of the motif."""
-    from qmotif.tasks.cluster import run_cluster
-
-    with open_run(source, Config.of(options), progress) as run:
-        return run_cluster(run)
+    return cast(ClusterResult, _run("cluster", source, options, progress))
 
 
 def estimate(source: Any, *, progress: Progress = silent, **options: Any) -> "Estimate":
     """What each method would cost, without running it."""
-    from qmotif.tasks.estimate import run_estimate
-
-    with open_run(source, Config.of(options), progress) as run:
-        return run_estimate(run)
+    return cast("Estimate", _run("estimate", source, options, progress))
 
 
 def explain(
     source: Any, u: object, v: object, *, progress: Progress = silent, **options: Any
 ) -> "Explanation":
     """The instances behind the weight of two nodes, with their payments."""
-    from qmotif.tasks.explain import run_explain
-
-    with open_run(source, Config.of(options), progress) as run:
-        return run_explain(run, u, v)
+    return cast("Explanation", _run("explain", source, options, progress, u, v))
 
 
 def around(
     source: Any, nodes: Sequence[object], *, progress: Progress = silent, **options: Any
 ) -> "LocalResult":
     """The local motif cluster of some nodes. From Neo4j, only their neighbourhood is read."""
-    from qmotif.tasks.around import run_around
-
-    with open_run(source, Config.of(options), progress) as run:
-        return run_around(run, [nodes] if isinstance(nodes, str | int) else list(nodes))
+    seeds = [nodes] if isinstance(nodes, str | int) else nodes
+    return cast("LocalResult", _run("around", source, options, progress, *seeds))
 
 
 def profile(source: Any, *, progress: Progress = silent, **options: Any) -> "Profile":
     """Each motif's count, z-score, coverage and conductance; by default for the catalogue."""
-    from qmotif.tasks.profile import profiled_terms, run_profile
-
-    config = Config.of(options)
-    with open_run(source, config, progress, profiled_terms(config)) as run:
-        return run_profile(run)
+    return cast("Profile", _run("profile", source, options, progress))
 
 
 def circuit(source: Any, u: object, v: object, *, iterations: int = 1, **options: Any) -> Any:
@@ -99,7 +83,7 @@ def load(
     from qmotif.sinks.neo4j.load import load_table
 
     config = Config.of(options)
-    table = open_table(source, config)
+    table = read_table(source, config)
     with Database.connect(target) as database:
         return load_table(database, table, config, label, type, append, progress)
 
@@ -117,3 +101,9 @@ def clean(
 
     with Database.connect(target) as database:
         return Writer(database, progress).clean(name, overwrite)
+
+
+def _run(
+    task: str, source: Any, options: dict[str, Any], progress: Progress, *nodes: object
+) -> object:
+    return run_task(TASKS[task], source, Config.of(options), *nodes, progress=progress)

@@ -41,6 +41,17 @@ def _number(value: object) -> object:
     return value
 
 
+def _rates(value: object) -> object:
+    """`EUR=1.08`, several of those, or a mapping."""
+    if not isinstance(value, str | list | tuple):
+        return value
+    entries = [value] if isinstance(value, str) else map(str, value)
+    pairs = [pair.rpartition("=") for entry in entries for pair in entry.split(",")]
+    if not all(currency.strip() for currency, _, _ in pairs):
+        raise ValueError("give each as a currency and a number, such as EUR=1.08")
+    return {currency.strip(): rate for currency, _, rate in pairs}
+
+
 def _backend(value: object) -> object:
     if isinstance(value, str) and value not in ("aer", "aer-gates", "emulator"):
         raise ValueError("choose aer, aer-gates or emulator")
@@ -53,6 +64,7 @@ Column = Annotated[Name, BeforeValidator(_text)]
 Count = Annotated[int, BeforeValidator(_number), Field(ge=1, lt=2**63)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Amount = Annotated[float, BeforeValidator(_number), Field(ge=0, allow_inf_nan=False)]
+Positive = Annotated[float, BeforeValidator(_number), Field(gt=0, allow_inf_nan=False)]
 Moment = Annotated[float | str, BeforeValidator(check_moment)]
 
 
@@ -126,7 +138,15 @@ class Config(BaseModel):
         "Payments", None, "The property or column of amounts. Default: weight."
     )
     min_amount: Amount | None = _option("Payments", None, "Leave out smaller payments.")
-    time_property: Column | None = _option("Payments", None, "The property or column of times.")
+    currency_property: Column | None = _option(
+        "Payments", None, "The property or column of each amount's currency."
+    )
+    rates: Annotated[dict[Name, Positive], BeforeValidator(_rates)] | None = _option(
+        "Payments", None, "What one unit of each currency is worth, such as EUR=1.08 and USD=1."
+    )
+    time_property: Column | None = _option(
+        "Payments", None, "The property or column of times. Date+Time joins two."
+    )
     time_unit: TimeUnit | None = _option(
         "Payments", None, "What times and windows given as numbers count. Default: seconds."
     )
@@ -158,6 +178,10 @@ class Config(BaseModel):
     payment_label: Name | None = _option(
         "Reading", None, "The label of nodes that stand for a payment, as in (a)-->(:Tx)-->(b)."
     )
+    payment_from: Names = _option(
+        "Reading", (), "The types that link such a node to its payer, in either direction."
+    )
+    payment_to: Names = _option("Reading", (), "The types that link it to its payee.")
 
     write: bool = _option("Writing", False, "Store the result in Neo4j.")
     name: Name | None = _option("Writing", None, "The enrichment's name. Default: the motif's.")
@@ -184,11 +208,17 @@ class Config(BaseModel):
     )
     scheduler: Name | None = _option("Machines", None, "The address of a Dask scheduler.")
 
-    source_column: Column | None = _option("Files", None, "The column of payers: name or number.")
+    source_column: Column | None = _option(
+        "Files", None, "The column of payers: a name or a number. Bank+Account joins two."
+    )
     target_column: Column | None = _option("Files", None, "The column of payees.")
     type_column: Column | None = _option("Files", None, "The column of relationship types.")
     source_label_column: Column | None = _option("Files", None, "The column of payers' labels.")
     target_label_column: Column | None = _option("Files", None, "The column of payees' labels.")
+    id_spaces: Literal["shared", "separate"] | None = _option(
+        "Files", None, "Whether payer 1 and payee 1 are one node. Default: as the format says."
+    )
+    ignore_case: bool = _option("Files", False, "Ids that differ only in case are one node.")
     header: bool | None = _option("Files", None, "Whether the first row names the columns.")
     delimiter: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = _option(
         "Files", None, "What separates cells. Default: detected."
@@ -230,13 +260,17 @@ class Config(BaseModel):
             "ratio-cut" if self.method == "quantum-spectral" else "conductance"
         )
 
+    def require_no_times(self) -> None:
+        """For a run that has no times to go by."""
+        for key in ("window", "ordered", "since", "until"):
+            if getattr(self, key) is not None and getattr(self, key) is not False:
+                raise InputError(f"{key} needs timeProperty (--time-property): where times are.")
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         timed = {"window": self.window is not None, "ordered": self.ordered}
-        bounds = {"since": self.since is not None, "until": self.until is not None}
-        for key, used in (timed | bounds).items():
-            if used and self.time_property is None:
-                raise ValueError(f"{key} needs timeProperty (--time-property): where times are.")
+        if (self.payment_from or self.payment_to) and self.payment_label is None:
+            raise ValueError("paymentFrom and paymentTo need paymentLabel (--payment-label).")
         for key, used in (timed | {"weighting": self.weighting != "count"}).items():
             if used and self.method != "exact":
                 raise ValueError(
@@ -246,6 +280,11 @@ class Config(BaseModel):
         if self.objective == "sweep" and self.k not in (None, 2):
             raise ValueError("The objective sweep cuts in two. Leave k out, or use conductance.")
         return self
+
+    @field_serializer("rates")
+    def _list_rates(self, rates: dict[str, float] | None) -> list[str] | None:
+        """A stored job can hold a list, and no map."""
+        return None if rates is None else [f"{name}={rate!r}" for name, rate in rates.items()]
 
     @field_serializer("backend")
     def _name_backend(self, backend: object) -> str:

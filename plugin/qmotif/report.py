@@ -1,6 +1,6 @@
 """What a run reports. JSON and Cypher spell the fields in camel case."""
 
-from typing import Any
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict
 from pydantic.alias_generators import to_camel
@@ -33,23 +33,54 @@ class Sparsification(Record):
     spectral_error: float | None = None
 
 
-class Report(Record):
-    motif: str
-    match: str
-    method: str
-    backend: str | None = None
+class Part(Record):
+    """What one stage has to report."""
+
+    warnings: list[str] = []
+
+    def plus(self, part: "Part") -> Self:
+        return self.model_copy(update=dict(part) | {"warnings": self.warnings + part.warnings})
+
+
+class ReadPart(Part):
     node_count: int
     relationship_count: int
     self_loops_dropped: int
-    parallel_relationships_merged: int
     relationships_left_out: dict[str, int]
     columns: dict[str, str]
+    read_millis: int = 0
+    configuration: dict[str, Any]
+
+
+class WeightsPart(Part):
+    motif: str
+    match: str
+    method: str
+    parallel_relationships_merged: int
     pair_count: int
     total_weight: int | float
     motif_node_count: int
+    classical_queries: int
 
+
+class CostPart(Part):
+    backend: str | None = None
+    oracle_queries: int = 0
+    list_queries: int = 0
+    circuit_count: int = 0
+    max_qubits: int = 0
+    emulated: bool = False
+    guarantee_holds: bool = True
+    sparsifier: Sparsification | None = None
+
+
+class PartitionPart(Part):
     objective: str | None = None
     k: int | None = None
+    eigenvalues: list[float] = []
+
+
+class QualityPart(Part):
     community_count: int | None = None
     conductance: float | None = None
     ratio_cut: float | None = None
@@ -57,22 +88,21 @@ class Report(Record):
     motif_volume: float | None = None
     motif_conductance: float | None = None
     motif_ratio_cut: float | None = None
-    eigenvalues: list[float] = []
     clusters: list[ClusterSummary] = []
     """Small tight clusters first."""
+
+
+class ChangePart(Part):
     new_clusters: list[int] = []
     gone_clusters: list[int] = []
     changed_clusters: list[int] = []
 
-    oracle_queries: int = 0
-    list_queries: int = 0
-    classical_queries: int
-    circuit_count: int = 0
-    max_qubits: int = 0
-    emulated: bool = False
-    guarantee_holds: bool = True
-    sparsifier: Sparsification | None = None
 
+class ComputePart(Part):
+    compute_millis: int = 0
+
+
+class WritePart(Part):
     name: str | None = None
     write_property: str | None = None
     relationships_created: int = 0
@@ -81,9 +111,10 @@ class Report(Record):
     node_properties_written: int = 0
     labels_written: int = 0
     nodes_skipped: int = 0
-
-    read_millis: int = 0
-    compute_millis: int = 0
     write_millis: int = 0
-    warnings: list[str]
-    configuration: dict[str, Any]
+
+
+class Report(
+    WritePart, ComputePart, ChangePart, QualityPart, PartitionPart, CostPart, WeightsPart, ReadPart
+):
+    """Of weights and cluster."""

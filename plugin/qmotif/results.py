@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,6 +12,14 @@ from qmotif.report import Report
 from qmotif.sources.network import Network
 from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.runtime.arrays import Array
+
+
+class Stream(NamedTuple):
+    """A result as rows of a value and one or two nodes."""
+
+    network: Network
+    values: Array
+    ends: tuple[Array, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +68,8 @@ class ClusterResult:
     def to_frame(self) -> pl.DataFrame:
         """A row a node: node, cluster. The cluster is null for a node in none."""
         clusters = pl.Series(self.labels).replace(-1, None)
-        return pl.DataFrame({"node": self.weights.network.names, "cluster": clusters})
+        frame = pl.DataFrame({"node": self.weights.network.names, "cluster": clusters})
+        return frame.filter(self.weights.network.named)
 
     def to_dict(self) -> dict[Any, int | None]:
         return dict(self.to_frame().rows())
@@ -69,7 +78,8 @@ class ClusterResult:
         """Draw the clustered motif graph, as PNG or SVG."""
         from qmotif.sinks.plots.clusters import plot_clusters
 
-        plot_clusters(self, Path(path))
+        graph, names = self.weights.motif_graph, self.weights.network.names
+        plot_clusters(self.report, graph, names, self.labels, self.sweep_profile, Path(path))
 
     def __repr__(self) -> str:
         return f"<clusters by {self.report.motif}: {self.report.community_count:,}>"

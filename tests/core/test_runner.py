@@ -6,8 +6,8 @@ import pytest
 from distributed import LocalCluster
 
 import qmotif
+from qmotif.local.server import free_port
 from tests.definition import planted_blocks
-from tests.support import free_port
 
 GRAPH = planted_blocks(0, 8, 300, 0.05, 0.002)[0]
 EDGES = np.stack([GRAPH.sources, GRAPH.targets], 1)

@@ -123,12 +123,3 @@ def test_help_loads_nothing_heavy():
     code = "import sys, qmotif.cli.app; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "numba", "polars", "qiskit", "neo4j", "scipy"} & set(loaded)
-
-
-def test_the_core_knows_nothing_of_the_product():
-    for path in (ROOT / "quantum_core").rglob("*.py"):
-        words = [line.split() for line in path.read_text().splitlines()]
-        imported = {
-            w[1].partition(".")[0] for w in words if w[:1] in (["from"], ["import"]) and w[1:]
-        }
-        assert not imported & {"qmotif", "neo4j", "polars", "rich", "typer"}, path

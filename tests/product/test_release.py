@@ -8,7 +8,8 @@ import sys
 
 import pytest
 
-from tests.support import ROOT, free_port, missing
+from qmotif.local.server import free_port
+from tests.support import ROOT, missing
 
 DOCKERFILE = (ROOT / "docker/Dockerfile").read_text()
 pytestmark = pytest.mark.xdist_group("release")
@@ -119,3 +120,12 @@ def test_the_compose_file_is_valid_and_has_no_default_password():
     assert "neo4j/chosen-here" in run(*command, env=os.environ | {"NEO4J_PASSWORD": "chosen-here"})
     with pytest.raises(AssertionError, match="Set NEO4J_PASSWORD"):
         run(*command)
+
+
+def test_a_slash_in_the_password_is_refused_unprinted():
+    guarded = ["sh", ROOT / "docker/guard.sh", "echo", "started"]
+    assert run(*guarded, env=os.environ | {"NEO4J_AUTH": "neo4j/fine-one"}) == "started\n"
+    with pytest.raises(AssertionError, match="with a slash") as refusal:
+        run(*guarded, env=os.environ | {"NEO4J_AUTH": "neo4j/top/secret"})
+    assert "secret" not in str(refusal.value).splitlines()[0]
+    assert "guard.sh" in DOCKERFILE

@@ -1,146 +1,75 @@
 """The commands that read a graph and print a result."""
 
+import inspect
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
 
 import qmotif
-from qmotif.cli.console import number, progress_bars, say, show_table, warn
-from qmotif.cli.options import GRAPH, OutputOption, ReportOption, SourceArgument, with_options
-from qmotif.cli.summaries import summarise, summarise_estimate
-from qmotif.report import Record
-from qmotif.sinks.files import check_writable, whole_file, write_csv
+from qmotif.cli.console import progress_bars, say, show, show_table, warn
+from qmotif.cli.options import (
+    Command,
+    OutputOption,
+    ReportOption,
+    SourceArgument,
+    parameter,
+    with_options,
+)
+from qmotif.config import Config
+from qmotif.registry import GRAPH, TASKS, Task, record_of
+from qmotif.sinks.files import check_table, check_writable, whole_file, write_table
 from qmotif.sinks.plots.canvas import check_picture
 from quantum_core.errors import InputError
 
-if TYPE_CHECKING:
-    import polars as pl
-
 app = typer.Typer()
-Options = dict[str, Any]
-PlotOption = Annotated[Path | None, typer.Option(help="Draw it here, as PNG or SVG.")]
+_NODES: dict[str, dict[str, object]] = {
+    "none": {},
+    "two": {"u": str, "v": str},
+    "some": {"nodes": list[str]},
+}
 
 
-@app.command()
-@with_options(*GRAPH, "Machines", "write", "name", "overwrite")
-def weights(
-    source: SourceArgument,
-    output: OutputOption = None,
-    report: ReportOption = None,
-    *,
-    options: Options,
-) -> None:
-    """Print the motif weight of each pair of nodes."""
-    _check(source, output, report)
-    with progress_bars() as progress:
-        result = qmotif.weights(source, progress=progress, **options)
-    _emit(result.to_frame(), output, result.report, report)
-    summarise(result.report)
+def _command(task: Task) -> Command:
+    def command(
+        source: str, output: Path | None, report: Path | None, options: dict[str, Any], **rest: Any
+    ) -> None:
+        files = {flag: rest.pop(flag) for flag in task.files}
+        _check(source, output, report, *files.values())
+        check_picture(files.get("plot"))
+        config = Config.of(options)
+        from qmotif.stages.run import run_task
+
+        nodes = rest.get("nodes") or [rest[name] for name in _NODES[task.nodes]]
+        with progress_bars() as progress:
+            result = run_task(task, source, config, *nodes, progress=progress)
+        record: Any = record_of(result)
+        if report is not None:
+            with whole_file(report) as stream:
+                stream.write(record.model_dump_json(indent=2, fallback=str).encode() + b"\n")
+        for flag, (method, _) in task.files.items():
+            if files[flag] is not None:
+                getattr(result, method)(files[flag])
+        write_table(result.to_frame(), output)
+        show(task.module.summary(result))
+        warn(record.warnings)
+
+    arguments = {"source": SourceArgument, **_NODES[task.nodes]}
+    outputs: dict[str, object] = {"output": OutputOption, "report": ReportOption}
+    for flag, (_, text) in task.files.items():
+        outputs[flag] = Annotated[Path | None, typer.Option(help=text)]
+    parameters = [
+        parameter(name, kind, inspect.Parameter.empty) for name, kind in arguments.items()
+    ]
+    parameters += [parameter(name, kind) for name, kind in outputs.items()]
+    command.__dict__["__signature__"] = inspect.Signature(parameters)
+    command.__name__, command.__doc__ = task.name, task.help
+    return with_options(*task.options)(command)
 
 
-@app.command()
-@with_options(*GRAPH, "Machines", "Clustering", "Writing")
-def cluster(
-    source: SourceArgument,
-    output: OutputOption = None,
-    report: ReportOption = None,
-    plot: PlotOption = None,
-    *,
-    options: Options,
-) -> None:
-    """Print the motif cluster of each node."""
-    _check(source, output, report, plot)
-    check_picture(plot)
-    with progress_bars() as progress:
-        result = qmotif.cluster(source, progress=progress, **options)
-    _emit(result.to_frame(), output, result.report, report)
-    if plot:
-        result.plot(plot)
-    summarise(result.report)
-
-
-@app.command()
-@with_options(*GRAPH)
-def estimate(
-    source: SourceArgument,
-    output: OutputOption = None,
-    report: ReportOption = None,
-    *,
-    options: Options,
-) -> None:
-    """Print what each method would cost, without running it."""
-    _check(source, output, report)
-    with progress_bars() as progress:
-        result = qmotif.estimate(source, progress=progress, **options)
-    _emit(result.to_frame(), output, result, report)
-    summarise_estimate(result)
-
-
-@app.command()
-@with_options(*GRAPH)
-def explain(
-    source: SourceArgument,
-    u: str,
-    v: str,
-    output: OutputOption = None,
-    report: ReportOption = None,
-    *,
-    options: Options,
-) -> None:
-    """Print the instances behind the weight of two nodes, a row a payment."""
-    _check(source, output, report)
-    with progress_bars() as progress:
-        result = qmotif.explain(source, u, v, progress=progress, **options)
-    _emit(result.to_frame(), output, result, report)
-    say(
-        f"{result.instance_count:,} instances of {result.motif} give {u} and {v} "
-        f"the weight {number(result.weight)}."
-    )
-    warn(result.warnings)
-
-
-@app.command()
-@with_options(*GRAPH)
-def around(
-    source: SourceArgument,
-    nodes: list[str],
-    output: OutputOption = None,
-    report: ReportOption = None,
-    *,
-    options: Options,
-) -> None:
-    """Print the local motif cluster around some nodes."""
-    _check(source, output, report)
-    with progress_bars() as progress:
-        result = qmotif.around(source, nodes, progress=progress, **options)
-    _emit(result.to_frame(), output, result, report)
-    say(
-        f"{len(result.nodes):,} nodes with conductance {result.conductance:.4f}, "
-        f"of {result.nodes_read:,} read."
-    )
-    warn(result.warnings)
-
-
-@app.command()
-@with_options(*GRAPH)
-def profile(
-    source: SourceArgument,
-    output: OutputOption = None,
-    report: ReportOption = None,
-    *,
-    options: Options,
-) -> None:
-    """Print each motif's count, z-score, coverage and conductance, to choose one by."""
-    _check(source, output, report)
-    with progress_bars() as progress:
-        result = qmotif.profile(source, progress=progress, **options)
-    frame = result.to_frame()
-    _emit(frame, output, result, report)
-    say(f"The most over-represented, against {result.rewirings} rewirings with the same degrees:")
-    show_table(frame.columns, frame.head(5).rows())
-    warn(result.warnings)
+for registered in TASKS.values():
+    app.command()(_command(registered))
 
 
 @app.command()
@@ -151,9 +80,9 @@ def circuit(
     v: str,
     iterations: Annotated[int, typer.Option(help="Grover iterations.")] = 1,
     output: OutputOption = None,
-    plot: PlotOption = None,
+    plot: Annotated[Path | None, typer.Option(help="Draw it here, as PNG or SVG.")] = None,
     *,
-    options: Options,
+    options: dict[str, Any],
 ) -> None:
     """Print the counting circuit of two nodes as OpenQASM 3."""
     from qiskit import qasm3
@@ -194,19 +123,9 @@ def _check(source: str, *outputs: Path | None) -> None:
     paths = [Path(source).resolve()]
     for path in filter(None, outputs):
         check_writable(path)
-        if path.suffix.lower() in (".gz", ".xlsx", ".parquet"):
-            raise InputError(
-                f"Output is plain text, so {path.name!r} would mislead. Name a .csv file."
-            )
+        check_table(path)
         if path.resolve() in paths and not path.is_char_device() and source != "-":
             raise InputError(
                 f"{str(path)!r} is the source or another output. Name a file of its own."
             )
         paths.append(path.resolve())
-
-
-def _emit(frame: "pl.DataFrame", output: Path | None, record: Record, report: Path | None) -> None:
-    if report is not None:
-        with whole_file(report) as stream:
-            stream.write(record.model_dump_json(indent=2, fallback=str).encode() + b"\n")
-    write_csv(frame, output)

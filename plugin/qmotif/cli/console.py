@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from quantum_core import runner
+from qmotif.summaries import Grid, Line, number
+from quantum_core.runtime import runner
 
 console = Console(stderr=True, markup=False, emoji=False, highlight=False)
 
@@ -33,12 +34,12 @@ def show_table(
     out.print(table)
 
 
-def number(value: object) -> str:
-    if isinstance(value, float) and 1000 <= abs(value) < 1e7:
-        value = round(value)
-    if isinstance(value, int | float):
-        return f"{value:,}" if isinstance(value, int) and abs(value) < 1e12 else f"{value:.4g}"
-    return "-" if value is None else str(value)
+def show(lines: Iterable[Line]) -> None:
+    for line in lines:
+        if isinstance(line, Grid):
+            show_table(*line)
+        else:
+            say(line)
 
 
 @contextmanager

@@ -5,15 +5,15 @@ from typing import Annotated, Any
 import typer
 
 import qmotif
-from qmotif.cli.console import progress_bars, say, warn
+from qmotif.cli.console import progress_bars, say, show, warn
 from qmotif.cli.options import with_options
-from qmotif.cli.summaries import say_columns
+from qmotif.summaries import on_columns
 
 app = typer.Typer()
 
 
 @app.command()
-@with_options("Files", "skip_invalid", "date_order", "decimal")
+@with_options("Files", "skip_invalid", "date_order", "decimal", "node_key")
 def load(
     file: Annotated[str, typer.Argument(help="A file, or - for standard input.")],
     label: Annotated[str, typer.Option(help="The label of the nodes.")] = "Account",
@@ -31,10 +31,9 @@ def load(
         loaded = qmotif.load(
             file, label=label, type=kind, append=append, progress=progress, **options
         )
-    say_columns(loaded.columns)
-    present = f"; {loaded.relationships_present:,} were there already" * bool(
-        loaded.relationships_present
-    )
+    show(on_columns(loaded.columns))
+    count = loaded.relationships_present
+    present = f"; {count:,} were there already" if count else ""
     say(
         f"Created {loaded.nodes_created:,} nodes and "
         f"{loaded.relationships_created:,} relationships{present}."
@@ -76,7 +75,8 @@ def migrate() -> None:
 def serve(
     time_limit: Annotated[float, typer.Option(min=0.1, help="Seconds for one job.")] = 3600,
     memory_limit: Annotated[
-        int | None, typer.Option(min=1, help="MB for one job. Default: three quarters of all.")
+        int | None,
+        typer.Option(min=1, help="MB for one job. Default: a share of three quarters of all."),
     ] = None,
     attempts: Annotated[int, typer.Option(min=1, help="Tries after crashes and outages.")] = 3,
     lease: Annotated[
@@ -87,8 +87,17 @@ def serve(
     ] = 7,
     metrics_port: Annotated[
         int | None,
-        typer.Option(min=0, max=65535, help="For /health and /metrics on loopback. Default: 9464."),
+        typer.Option(min=0, max=65535, help="For /health and /metrics. Default: 9464."),
     ] = None,
+    metrics_host: Annotated[
+        str, typer.Option(help="Where those listen. 0.0.0.0 opens them to a container's network.")
+    ] = "127.0.0.1",
+    workers: Annotated[
+        int, typer.Option(min=1, max=64, help="Jobs at once. explain and around get one more.")
+    ] = 1,
+    deny_overwrite: Annotated[
+        bool, typer.Option("--deny-overwrite", help="Fail the jobs that set overwrite.")
+    ] = False,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
 ) -> None:
     """Run the sidecar, which carries out the jobs and schedules stored in Neo4j."""
@@ -96,8 +105,11 @@ def serve(
 
     from qmotif.database.connection import Database
     from qmotif.sidecar.monitor import Monitor
-    from qmotif.sidecar.service import Limits, Sidecar
+    from qmotif.sidecar.pool import Limits
+    from qmotif.sidecar.service import Sidecar
 
-    limits = Limits(time_limit, memory_limit, attempts, lease, keep_days)
-    with Database() as database, closing(Monitor(metrics_port)) as monitor:
+    limits = Limits(
+        time_limit, memory_limit, attempts, lease, keep_days, workers, not deny_overwrite
+    )
+    with Database() as database, closing(Monitor(metrics_port, metrics_host)) as monitor:
         Sidecar(database, monitor, limits, scheduler).run()

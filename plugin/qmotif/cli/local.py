@@ -74,9 +74,9 @@ def demo(
     """Find planted rings in synthetic payments, with counting circuits, on a local Neo4j."""
     if payments is not None:
         from qmotif.local.synthetic import payment_network
-        from qmotif.sinks.files import write_csv
+        from qmotif.sinks.files import write_table
 
-        write_csv(payment_network()[0], payments)
+        write_table(payment_network()[0], payments)
         return
     from qmotif.local.demo import run_demo
     from qmotif.local.home import Home

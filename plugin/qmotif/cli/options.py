@@ -21,9 +21,7 @@ OutputOption = Annotated[
 ]
 ReportOption = Annotated[Path | None, typer.Option(help="Write the report here, as JSON.")]
 
-GRAPH = ("Motif", "Payments", "Reading", "Files", "Limits", "Method")
-"""The groups of every command that reads a graph."""
-_REPEATED = ("motif", "node_labels", "relationship_types")
+_REPEATED = ("motif", "node_labels", "relationship_types", "rates", "payment_from", "payment_to")
 _ONLY_FOR = {
     "limit": "explain",
     "max_nodes": "around",
@@ -57,6 +55,11 @@ def with_options(*groups: str) -> Callable[[Command], Command]:
     return decorate
 
 
+def parameter(name: str, annotation: object, default: object = None) -> inspect.Parameter:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, kind, default=default, annotation=annotation)
+
+
 def choices(annotation: object) -> Iterator[str]:
     for argument in get_args(annotation):
         yield from [argument] if get_origin(annotation) is Literal else choices(argument)
@@ -82,7 +85,4 @@ def _flag(name: str) -> inspect.Parameter:
     option = typer.Option(
         *flags, help=text, rich_help_panel=field.title, show_default=False, metavar=""
     )
-    annotation = Annotated[kind, option]  # type: ignore[valid-type]
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-    )
+    return parameter(name, Annotated[kind, option])

@@ -8,7 +8,7 @@ import typer
 from qmotif.cli.console import say
 from qmotif.cli.options import with_options
 from qmotif.config import Config
-from qmotif.sinks.files import write_csv
+from qmotif.sinks.files import write_table
 
 app = typer.Typer(help="Run a job on a cron schedule.", no_args_is_help=True)
 
@@ -53,7 +53,7 @@ def list_all() -> None:
         ]
         for row in schedules
     ]
-    write_csv(
+    write_table(
         pl.DataFrame(
             rows, dict.fromkeys(["name", *keys[1:], "configuration"], pl.String), orient="row"
         ),

@@ -1,11 +1,11 @@
-"""The one class that owns the driver. Users' text reaches Neo4j only as parameters."""
+"""The one class that owns the driver."""
 
 import random
 import re
+import ssl
 import time
-from collections.abc import Callable
-from functools import cache
-from importlib.resources import files
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
 import neo4j
@@ -13,21 +13,38 @@ from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jEr
 from pydantic import SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from qmotif.database.cypher import query
 from quantum_core.errors import InputError, QmotifError
 
 T = TypeVar("T")
+Rows = TypeVar("Rows", bound=Any)
 Row = dict[str, Any]
 
+DRIVER_ERRORS = (Neo4jError, DriverError, OSError)
 _OLDEST = (5, 26)
-_RACES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists", "LockClientStopped")
+_RACES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists", "LockClientStopped", "Terminated")
+_TIMEOUT_TRIES = 3
+"""A server that has just started can be too slow for any query."""
 
 
 class UnavailableError(QmotifError):
     """Neo4j did not answer for a while. Trying again later may work."""
 
 
-class HeapError(QmotifError):
-    """A transaction was too large for the server's heap."""
+class OverloadError(QmotifError):
+    """A transaction was too large. Smaller ones may work."""
+
+
+class HeapError(OverloadError):
+    """For the server's heap."""
+
+
+class TimedOutError(OverloadError):
+    """For the server's limit on a transaction's time."""
+
+
+class ForbiddenError(InputError):
+    """The database is read-only, or the user lacks a right."""
 
 
 class Settings(BaseSettings):
@@ -37,12 +54,6 @@ class Settings(BaseSettings):
     username: str = "neo4j"
     password: SecretStr | None = None
     database: str | None = None
-
-
-@cache
-def query(*names: str) -> str:
-    """The text of some files in `cypher/`, one after the other."""
-    return "".join((files("qmotif.cypher") / f"{name}.cypher").read_text("utf-8") for name in names)
 
 
 class Transaction:
@@ -95,23 +106,48 @@ class Database:
     def write(self, text: str, /, **parameters: object) -> list[Row]:
         return self.transact(lambda tx: tx.rows(text, **parameters))
 
-    def transact(self, work: Callable[[Transaction], T], access: str = neo4j.WRITE_ACCESS) -> T:
+    def transact(
+        self,
+        work: Callable[[Transaction], T],
+        access: str = neo4j.WRITE_ACCESS,
+        timeouts: int = _TIMEOUT_TRIES,
+    ) -> T:
         """Retries deadlocks and lost connections. A commit whose answer is lost repeats."""
         deadline, pause = None, 0.05
         while True:
             try:
-                with (
-                    self._session(access) as session,
-                    session.begin_transaction(timeout=self.timeout) as tx,
-                ):
-                    return work(Transaction(tx))
-            except (Neo4jError, DriverError, OSError) as error:
-                failure = self._translate(error)
+                with self.transaction(access) as tx:
+                    return work(tx)
+            except TimedOutError:
+                if (timeouts := timeouts - 1) <= 0:
+                    raise
+            except UnavailableError:
                 deadline = deadline or time.monotonic() + self.patience
-                if not isinstance(failure, UnavailableError) or time.monotonic() >= deadline:
-                    raise failure from error
+                if time.monotonic() >= deadline:
+                    raise
             time.sleep(pause * (1 + random.random()))
             pause = min(1, 2 * pause)
+
+    @contextmanager
+    def transaction(self, access: str = neo4j.WRITE_ACCESS) -> Iterator[Transaction]:
+        """One try."""
+        try:
+            with (
+                self._session(access) as session,
+                session.begin_transaction(timeout=self.timeout) as tx,
+            ):
+                yield Transaction(tx)
+        except DRIVER_ERRORS as error:
+            raise self._translate(error) from error
+
+    @property
+    def bookmarks(self) -> list[str]:
+        """They stand for all that has been committed through this object."""
+        return list(self._driver.execute_query_bookmark_manager.get_bookmarks())
+
+    def follow(self, bookmarks: list[str]) -> None:
+        """From now on, no server of a cluster answers before it has those commits."""
+        self._driver.execute_query_bookmark_manager.update_bookmarks([], bookmarks)
 
     def close(self) -> None:
         if self._owned:
@@ -133,10 +169,7 @@ class Database:
 
     def _translate(self, error: Exception) -> QmotifError:
         if not isinstance(error, Neo4jError):
-            return UnavailableError(
-                f"No Neo4j server answers at {self.address}. Check the address, or start one "
-                "with `qmotif neo4j start`."
-            )
+            return UnavailableError(_no_connection(error, self.address))
         code, said = error.code or "", f"Neo4j says: {error.message}"
         if isinstance(error, AuthError) or code.endswith("AuthenticationRateLimit"):
             return InputError(
@@ -146,15 +179,60 @@ class Database:
         if code.endswith("DatabaseNotFound"):
             return InputError(f"Neo4j has no database {self._name!r}. Check NEO4J_DATABASE.")
         if "ReadOnly" in code or code.endswith("Forbidden"):
-            return InputError(
+            return ForbiddenError(
                 "The database is read-only for this user, so nothing was stored. Leave write out, "
                 f"or use a database or a user that can write. {said}"
             )
         if "Memory" in code:
             return HeapError(f"Neo4j ran out of heap. Raise server.memory.heap.max_size. {said}")
+        if "TransactionTimedOut" in code or (code.endswith(_RACES) and "timeout" in said):
+            return TimedOutError(
+                "Neo4j ended a transaction that took too long. Raise db.transaction.timeout, or "
+                f"end the transactions whose locks it waited for. {said}"
+            )
         if error.is_retryable() or code.endswith(_RACES) or "TimedOut" in code:
             return UnavailableError(f"Neo4j is busy or restarting. Try again later. {said}")
         return QmotifError(said)
+
+
+def in_parts(work: Callable[[Rows], T], rows: Rows) -> Iterator[T]:
+    """The results of some work, which is divided until the server can take it."""
+    size, start = max(1, len(rows)), 0
+    while start < max(1, len(rows)):
+        try:
+            yield work(rows[start : start + size])
+            start += size
+        except OverloadError:
+            if size == 1:
+                raise
+            size = max(1, size // 4)
+
+
+def _no_connection(error: BaseException, address: str) -> str:
+    causes = " ".join(f"{type(cause).__name__} {cause}" for cause in _causes(error))
+    if ssl.SSLCertVerificationError.__name__ in causes:
+        return (
+            f"The TLS certificate of {address} is not trusted. Install its authority, or accept a "
+            "self-signed one with +ssc in the address."
+        )
+    if "encrypted connection" in causes:
+        return f"The server at {address} does not speak TLS. Take +s or +ssc out of the address."
+    if "incomplete handshake" in causes or "looks like HTTP" in causes:
+        return (
+            f"The server at {address} answers, but not in plain Bolt. Check the port. If it "
+            "requires TLS, begin the address with neo4j+s:// or bolt+s://."
+        )
+    return (
+        f"No Neo4j server answers at {address}. Check the address, or start one with `qmotif "
+        "neo4j start`."
+    )
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    if error is not None:
+        yield error
+        for cause in (*getattr(error, "exceptions", ()), error.__cause__):
+            yield from _causes(cause)
 
 
 def _driver(address: str, settings: Settings) -> neo4j.Driver:

@@ -5,20 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from qmotif.config import Config, job_keys
-from qmotif.database.connection import Database, Row, Transaction, query
+from qmotif.database.connection import Database, Row, Transaction
+from qmotif.database.cypher import query
+from qmotif.registry import JOBS
 from quantum_core.errors import InputError, QmotifError, suggest
 
-TASKS = (
-    "cluster.write",
-    "cluster.stream",
-    "cluster.stats",
-    "weights.write",
-    "weights.stream",
-    "estimate",
-    "explain",
-    "around",
-    "schedule.create",
-)
+TASKS = (*JOBS, "schedule.create")
 _STATE = frozenset(
     (
         "jobId task status progress stage error attempts sidecar lease leaseUntil enrichment "
@@ -36,6 +28,8 @@ class LeaseLostError(QmotifError):
 @dataclass(frozen=True)
 class Job:
     properties: Row
+    bookmarks: tuple[str, ...] = ()
+    """Of its claim, and so of all that its caller had committed."""
 
     @property
     def id(self) -> object:
@@ -52,6 +46,11 @@ class Job:
     @property
     def foreign_keys(self) -> list[str]:
         return sorted(self.options.keys() - job_keys())
+
+    @property
+    def overwrites(self) -> bool:
+        """Whatever spelling the config would take for true."""
+        return str(self.options.get("overwrite", False)).lower() != "false"
 
     def config(self) -> Config:
         if self.task not in TASKS:
@@ -76,19 +75,19 @@ class Queue:
     def __init__(self, database: Database, sidecar: str, lease: float) -> None:
         self._database, self._sidecar, self._lease = database, sidecar, lease
 
-    def announce(self) -> int:
-        """Tell waiting procedures that a sidecar is alive. Returns the number of queued jobs."""
-        return int(self._database.write(query("jobs/announce"), sidecar=self._sidecar)[0]["queued"])
+    def announce(self) -> Row:
+        """Tell waiting procedures that a sidecar is alive, and learn whether there is work."""
+        return self._database.write(query("jobs/announce"), sidecar=self._sidecar)[0]
 
     def retire(self) -> None:
         self._database.write(query("jobs/retire"), sidecar=self._sidecar)
 
-    def waiting(self, task: str | None = None) -> list[Job]:
-        """Jobs that are queued or whose lease ran out, oldest first."""
-        rows = self._database.read(query("jobs/waiting"), task=task)
+    def waiting(self, tasks: list[str] | None) -> list[Job]:
+        """Jobs that are queued or whose lease ran out, oldest first. A follower might lack them."""
+        rows = self._database.write(query("jobs/waiting"), tasks=tasks)
         if any({"jobId", "status", "createdAt"} - row["job"].keys() for row in rows):
             locked(self._database, "jobs/adopt")
-            rows = self._database.read(query("jobs/waiting"), task=task)
+            rows = self._database.write(query("jobs/waiting"), tasks=tasks)
         return [Job(row["job"]) for row in rows]
 
     def claim(self, job: Job, enrichment: str | None) -> Job | None:
@@ -101,7 +100,7 @@ class Queue:
             sidecar=self._sidecar,
             lease=self._lease,
         )
-        return Job(rows[0]["job"]) if rows else None
+        return Job(rows[0]["job"], tuple(self._database.bookmarks)) if rows else None
 
     def renew(self, job: Job, stage: str, progress: float) -> bool:
         return self._update("jobs/renew", job, lease=self._lease, stage=stage, progress=progress)

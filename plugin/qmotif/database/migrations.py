@@ -6,7 +6,8 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
-from qmotif.database.connection import Database, query
+from qmotif.database.connection import Database
+from qmotif.database.cypher import query
 from quantum_core.errors import QmotifError
 
 

@@ -1,37 +1,51 @@
 """Schedules: `(:MotifSchedule)` nodes that queue a job whenever their cron expression is due."""
 
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from cronsim import CronSim, CronSimError
 
-from qmotif.database.connection import Database, Row, query
+from qmotif.database.connection import Database, Row
+from qmotif.database.cypher import query
 from qmotif.database.jobs import job_config, locked
 from qmotif.database.migrations import migrate, pending
 from qmotif.motifs import terms_of
+from qmotif.registry import JOBS
 from quantum_core.errors import InputError, suggest
 
-SCHEDULED_TASKS = ("cluster.write", "weights.write", "cluster.stats")
+SCHEDULED_TASKS = [job for job in JOBS if job.endswith((".write", ".stats"))]
 _STATE = ("schedule", "nextRun", "lastRun", "lastJobId")
 _TIMING = ("cron", "timeZone", "task")
 
 
 def next_run(cron: str, zone: str, after: datetime) -> datetime:
-    """A time that the clocks skip runs once they have jumped; one that they repeat runs once."""
+    """A time that the clocks skip runs once they have jumped; one that they repeat runs once.
+
+    An expression for every hour is an interval, which goes on through both.
+    """
     try:
-        local = after.astimezone(ZoneInfo(zone))
+        local = after.astimezone(place := ZoneInfo(zone))
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(f"Unknown timeZone {zone!r}. Give one such as Europe/Amsterdam.") from None
     try:
-        times = (time.astimezone(UTC) for time in CronSim(cron, local))
-        return next(time for time in times if time > after)
+        times: Iterator[datetime] = CronSim(cron, local)
+        if len(CronSim(cron, local).hours) < 24:
+            times = (_first_at(wall, place) for wall in CronSim(cron, local.replace(tzinfo=None)))
+        return next(time.astimezone(UTC) for time in times if time.astimezone(UTC) > after)
     except (CronSimError, StopIteration) as error:
         raise InputError(
             f"The cron expression {cron[:100]!r} is not valid ({str(error) or 'it is never due'}). "
             "Give minute, hour, day, month and weekday, such as '0 2 * * *'."
         ) from None
+
+
+def _first_at(wall: datetime, place: ZoneInfo) -> datetime:
+    """When the clocks first show this time, or else when they jump past it."""
+    while wall.replace(tzinfo=place).astimezone(UTC).astimezone(place).replace(tzinfo=None) != wall:
+        wall = wall.replace(second=0) + timedelta(minutes=1)
+    return wall.replace(tzinfo=place)
 
 
 def create_schedule(
@@ -42,7 +56,10 @@ def create_schedule(
         raise InputError("A schedule needs a name.")
     if task not in SCHEDULED_TASKS:
         raise InputError(f"The task {task!r} cannot be scheduled. {suggest(task, SCHEDULED_TASKS)}")
-    terms_of(job_config(task, options))
+    config = job_config(task, options)
+    terms_of(config)
+    if not config.time_property and JOBS[task].name != "rings":  # That finds the times itself.
+        config.require_no_times()
     due = next_run(cron, zone, datetime.now(UTC))
     definition = {**options, "cron": cron, "timeZone": zone, "task": task}
     migrate(database)

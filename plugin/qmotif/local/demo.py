@@ -12,12 +12,13 @@ from pydantic import SecretStr
 
 from qmotif.api import cluster, weights
 from qmotif.config import Config
-from qmotif.database.connection import Database, Settings, query
+from qmotif.database.connection import Database, Settings
+from qmotif.database.cypher import query
 from qmotif.local.java import MissingToolError, Say
 from qmotif.local.server import Server
 from qmotif.local.synthetic import payment_network
 from qmotif.sinks.neo4j.load import load_table
-from qmotif.sources.table import Table
+from qmotif.sources.memory import read_table
 from quantum_core.errors import InputError
 from quantum_core.runtime.runner import silent
 
@@ -80,7 +81,9 @@ def _through_procedure(server: Server, payments: pl.DataFrame, say: Say) -> _Fou
             environment = {k: v for k, v in os.environ.items() if not k.startswith("NEO4J_")}
             environment |= {"NEO4J_URI": server.uri, "NEO4J_PASSWORD": password}
             home.launch("sidecar", [sys.executable, "-m", "qmotif", "serve"], environment)
-        load_table(database, Table(payments), Config.of({}), "Account", None, False, silent)
+        load_table(
+            database, read_table(payments, Config()), Config(), "Account", None, False, silent
+        )
         home.wait_for("sidecar", '"started"', 120)
         config = OPTIONS | {"nodeKey": "id", "clusterLabels": True}
         say(f"Loaded it. Calling qmotif.cluster.write({config})")

@@ -25,6 +25,11 @@ _ADMIN = "org.neo4j.server.startup.Neo4jAdminCommand"
 _START_SECONDS = 240
 
 
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
 class Server:
     """An option that is not given keeps its value from the home's last start."""
 
@@ -111,9 +116,10 @@ class Server:
                 "server.fleet_discovery.enabled": "false",
             }
         path = self.home.path / "conf" / "neo4j.conf"
-        lines = (
-            path.read_text().splitlines() if path.exists() else ["server.memory.pagecache.size=1g"]
-        )
+        first = ["server.memory.pagecache.size=1g"]
+        if self._calendar:  # As in the file that those versions ship.
+            first.append("db.query.default_language=CYPHER_25")
+        lines = path.read_text().splitlines() if path.exists() else first
         lines = [line for line in lines if line.partition("=")[0].strip() not in settings]
         path.write_text("\n".join([*lines, *map("=".join, settings.items()), ""]))
 

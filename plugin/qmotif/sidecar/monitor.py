@@ -1,5 +1,6 @@
-"""What operators see: JSON logs, and health and metrics on loopback."""
+"""What operators see: JSON logs, and health and metrics."""
 
+import errno
 import json
 import sys
 import threading
@@ -29,7 +30,7 @@ def log(event: str, level: str = "info", **fields: object) -> None:
 
 
 class Monitor:
-    def __init__(self, port: int | None) -> None:
+    def __init__(self, port: int | None, host: str = "127.0.0.1") -> None:
         """If the default port is taken, as by a second sidecar, any free one is used."""
         self._registry = registry = CollectorRegistry()
         self.jobs = Counter("qmotif_jobs", "Job runs, by outcome.", ["status"], registry=registry)
@@ -45,11 +46,16 @@ class Monitor:
         up.set_function(lambda: self.healthy)
         self.last_contact: float | None = None
         try:
-            self._server = self._listen(DEFAULT_PORT if port is None else port)
-        except OSError:
+            self._server = self._listen(host, DEFAULT_PORT if port is None else port)
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise InputError(
+                    f"Cannot listen on {host}: {error.strerror}. Check --metrics-host and "
+                    "--metrics-port."
+                ) from None
             if port is not None:
                 raise InputError(f"Port {port} is taken. Choose another --metrics-port.") from None
-            self._server = self._listen(0)
+            self._server = self._listen(host, 0)
         self.port = self._server.server_port
         threading.Thread(target=self._server.serve_forever, args=(0.1,), daemon=True).start()
 
@@ -71,7 +77,7 @@ class Monitor:
         status, word = (200, "ok") if self.healthy else (503, "no database")
         return status, "application/json", json.dumps({"status": word}).encode()
 
-    def _listen(self, port: int) -> ThreadingHTTPServer:
+    def _listen(self, host: str, port: int) -> ThreadingHTTPServer:
         page = self._page
 
         class Handler(BaseHTTPRequestHandler):
@@ -85,4 +91,4 @@ class Monitor:
             def log_message(self, format: str, *args: object) -> None:
                 """Scrapes are no events."""
 
-        return ThreadingHTTPServer(("127.0.0.1", port), Handler)
+        return ThreadingHTTPServer((host, port), Handler)

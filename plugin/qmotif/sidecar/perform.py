@@ -7,15 +7,11 @@ import numpy as np
 from qmotif.config import job_keys
 from qmotif.database.connection import Database, Row
 from qmotif.database.jobs import Job, check_lease
-from qmotif.report import Record, Report
-from qmotif.sources.network import Network
-from qmotif.stages.run import Run, open_run
-from qmotif.tasks.around import run_around
-from qmotif.tasks.cluster import run_cluster
-from qmotif.tasks.explain import run_explain
-from qmotif.tasks.weights import run_weights
+from qmotif.registry import JOBS, Task, record_of
+from qmotif.report import ReadPart
+from qmotif.results import Stream
+from qmotif.stages.run import run_task
 from quantum_core.errors import InputError, TooLargeError
-from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Progress
 
 MAX_STREAMED = 2_000_000
@@ -24,36 +20,24 @@ MAX_STREAMED = 2_000_000
 
 def perform(database: Database, job: Job, scheduler: str | None, progress: Progress) -> Row:
     config = job.config().model_copy(update={"scheduler": scheduler})
-    with open_run(database, config, progress, guard=partial(check_lease, job)) as run:
-        report, rows = _result(run, job)
-    if isinstance(report, Report):
+    task, guard = JOBS[job.task], partial(check_lease, job)
+    result = run_task(task, database, config, *_nodes(job, task), progress=progress, guard=guard)
+    report = record_of(result)
+    if isinstance(report, ReadPart):
         report.configuration = {key: report.configuration[key] for key in job_keys()}
+    rows = _streamed(task.module.stream(result)) if job.task.endswith(".stream") else {}
     return {"report": report.model_dump_json(fallback=str), **rows}
 
 
-def _result(run: Run, job: Job) -> tuple[Record, Row]:
-    kind, _, mode = job.task.partition(".")
-    if kind == "cluster":
-        clusters = run_cluster(run)
-        nodes = np.flatnonzero(clusters.labels >= 0)
-        rows = (clusters.weights.network, clusters.labels[nodes], nodes)
-        return clusters.report, _streamed(*rows) if mode == "stream" else {}
-    if kind == "weights":
-        result = run_weights(run)
-        graph = result.motif_graph
-        pairs = (result.network, graph.plain_weights, graph.sources, graph.targets)
-        return result.report, _streamed(*pairs) if mode == "stream" else {}
-    if kind == "estimate":
-        from qmotif.tasks.estimate import run_estimate
-
-        return run_estimate(run), {}
-    names = job.properties.get("nodes")
-    if not isinstance(names, list) or (kind == "explain" and len(names) != 2):
+def _nodes(job: Job, task: Task) -> list[object]:
+    names = [] if task.nodes == "none" else job.properties.get("nodes")
+    if not isinstance(names, list) or (task.nodes == "two" and len(names) != 2):
         raise InputError("Give the job a list `nodes` of element ids or keys: two for explain.")
-    return run_explain(run, *names) if kind == "explain" else run_around(run, names), {}
+    return names
 
 
-def _streamed(network: Network, values: Array, *ends: Array) -> Row:
+def _streamed(stream: Stream) -> Row:
+    network, values, ends = stream
     if len(values) > MAX_STREAMED:
         raise TooLargeError(
             f"The result has {len(values):,} rows, and a stream holds {MAX_STREAMED:,}. "

@@ -4,14 +4,13 @@ import multiprocessing
 import os
 import signal
 import threading
-import time
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 import psutil
 
-from qmotif.database.connection import Database, Row, UnavailableError
+from qmotif.database.connection import Database, ForbiddenError, Row, UnavailableError
 from qmotif.database.jobs import Job, LeaseLostError
 from quantum_core.errors import QmotifError
 
@@ -33,10 +32,11 @@ class Outcome(NamedTuple):
 class Worker:
     def __init__(self, scheduler: str | None) -> None:
         context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
+        self.pipe, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=(theirs, scheduler), daemon=True)
         self._process.start()
         theirs.close()
+        self.pid = self._process.pid
         self.stage, self.progress = "Starting", 0.0
 
     @property
@@ -46,14 +46,13 @@ class Worker:
     def start(self, job: Job) -> None:
         self.stage, self.progress = "Starting", 0.0
         with suppress(OSError):  # `poll` reports a dead worker.
-            self._pipe.send(job)
+            self.pipe.send(job)
 
-    def poll(self, seconds: float) -> Outcome | None:
-        """Wait a while for the job's outcome, and note its progress."""
-        deadline = time.monotonic() + seconds
+    def poll(self) -> Outcome | None:
+        """The job's outcome, if it has ended. Notes its progress."""
         try:
-            while (left := deadline - time.monotonic()) > 0 and self._pipe.poll(left):
-                if isinstance(message := self._pipe.recv(), Outcome):
+            while self.pipe.poll():
+                if isinstance(message := self.pipe.recv(), Outcome):
                     return message
                 self.stage, self.progress = message[0], max(self.progress, message[1])
         except (EOFError, OSError):
@@ -90,10 +89,11 @@ def _serve(pipe: Connection, scheduler: str | None) -> None:
     with Database() as database, suppress(EOFError, BrokenPipeError):
         while True:
             job = pipe.recv()
+            database.follow(list(job.bookmarks))
             try:
                 outcome = Outcome(perform(database, job, scheduler, report))
             except QmotifError as error:
-                retry = isinstance(error, UnavailableError | LeaseLostError)
+                retry = isinstance(error, UnavailableError | ForbiddenError | LeaseLostError)
                 outcome = Outcome(error=str(error), retry=retry)
             except Exception as error:
                 outcome = Outcome(error=f"Unexpected {type(error).__name__}: {error}")

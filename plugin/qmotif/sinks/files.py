@@ -1,6 +1,7 @@
 """Writing results: files appear whole or not at all, and ids stay text in a spreadsheet."""
 
 import os
+import re
 import secrets
 import shutil
 import sys
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 _FORMULA = r"^'*[-=+@\t\r]"
+_SPLITS = r'[",;\t\r\n]|^$'
+_MISLEADING = (".gz", ".zip", ".bz2", ".xz", ".xlsx")
 _ROWS_AT_ONCE = 1_000_000
 
 
@@ -50,21 +53,43 @@ def whole_file(path: Path | None) -> Iterator[IO[bytes]]:
             draft.unlink(missing_ok=True)
 
 
-def write_csv(frame: "pl.DataFrame", path: Path | None) -> None:
-    """A cell that a spreadsheet would run as a formula gets a leading apostrophe."""
+def check_table(path: Path | None) -> None:
+    if path is not None and path.suffix.lower() in _MISLEADING:
+        raise InputError(f"{path.name!r} would mislead. Name a .csv or a .parquet file.")
+
+
+def write_table(frame: "pl.DataFrame", path: Path | None) -> None:
+    """Parquet if the name says so, and otherwise CSV."""
+    import polars as pl
+
+    frame = frame.with_columns(
+        pl.Series(column.name, map(str, column)) for column in frame if column.dtype == pl.Object
+    )
+    with whole_file(path) as stream:
+        if path is not None and path.suffix.lower() == ".parquet":
+            frame.write_parquet(stream)
+            return
+        for start in range(0, max(1, len(frame)), _ROWS_AT_ONCE):
+            part = _as_cells(frame.slice(start, _ROWS_AT_ONCE))
+            stream.write(part.write_csv(include_header=start == 0, quote_style="never").encode())
+
+
+def _as_cells(frame: "pl.DataFrame") -> "pl.DataFrame":
+    """No spreadsheet may run a cell as a formula, or split it at a delimiter of its own."""
     import polars as pl
 
     text = pl.selectors.string()
     runs = text.str.contains(_FORMULA) & ~text.str.contains(r"^-[0-9]+$")
-    with whole_file(path) as stream:
-        for start in range(0, max(1, len(frame)), _ROWS_AT_ONCE):
-            part = frame.slice(start, _ROWS_AT_ONCE)
-            safe = part.with_columns(pl.when(runs).then("'" + text).otherwise(text).name.keep())
-            stream.write(safe.write_csv(include_header=start == 0).encode())
+    frame = frame.with_columns(pl.when(runs).then("'" + text).otherwise(text).name.keep())
+    quoted = '"' + text.str.replace_all('"', '""', literal=True) + '"'
+    splits = text.str.contains(_SPLITS)
+    frame = frame.with_columns(pl.when(splits).then(quoted).otherwise(text).name.keep())
+    odd = [name for name in frame.columns if re.search(_SPLITS, name)]
+    return frame.rename({name: '"' + name.replace('"', '""') + '"' for name in odd})
 
 
 def unescaped(ids: "pl.Series") -> "pl.Series":
-    """The ids of a file that `write_csv` wrote."""
+    """The ids of a file that `write_table` wrote."""
     return ids.str.replace(r"^'('*[-=+@\t\r])", "$1")
 
 

@@ -1,38 +1,39 @@
-"""Telling from their names which columns hold the endpoints."""
+"""Finding the columns that options name, and telling from a name what a column holds."""
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from qmotif.config import Config
 from quantum_core.errors import InputError, suggest
 
-_FILLERS = frozenset(
-    (
-        "id ids node nodes vertex account acct acc name number num no nr iban address key customer "
-        "client user party entity wallet konto"
-    ).split()
+AMOUNT_WORDS = frozenset("amount amt amounts value betrag sum weight importo montant monto".split())
+TIME_WORDS = frozenset("time timestamp date datetime day step datum ts at when created".split())
+_CLOCK_WORDS = frozenset("time clock hour uhrzeit zeit".split())
+_CURRENCY_WORDS = frozenset("currency ccy curr währung waehrung symbol asset coin denom".split())
+_NOT_PAYMENTS = frozenset(
+    "fee fees balance gas tax limit count rate id type zone birth opened".split()
 )
-_TIERS = [
-    tuple(frozenset(words.split()) for words in sides)
-    for sides in (
-        (
-            "source src from sender payer payor origin orig originator debtor remitter von "
-            "absender auftraggeber",
-            "target tgt dst dest destination to receiver recipient payee beneficiary bene benef "
-            "creditor nach empfänger",
-        ),
-        ("debit out 1", "credit in 2"),
-        ("-", "counter counterparty"),
-        ("u a start", "v b end"),
-    )
-]
-"""Words for the two ends, the surest first. A dash stands for a name of fillers alone."""
 _JOINED = re.compile(r"^(source|target|from|to|start|end|src|dst)(node|account|)(id|)$")
-_OTHER = frozenset(
-    (
-        "amount amt weight value time timestamp date datetime day step type label currency txn tx "
-        "transaction payment rating count description reference ref memo index row year"
-    ).split()
-)
+_REPEAT = re.compile(r"(.+?)[_.][0-9]+")
+
+
+class Roles(NamedTuple):
+    """The columns that give a payment's values."""
+
+    amount: str | None
+    time: tuple[str, ...]
+    """One, or a date and a clock time."""
+    currencies: list[str]
+    """The one that the options name, or else all that may be it."""
+    clocks: list[str]
+    """Others that may hold the rest of the time."""
+    warnings: list[str]
+
+    @property
+    def names(self) -> list[str]:
+        named = [self.amount, *self.time, *self.currencies, *self.clocks]
+        return list(dict.fromkeys(filter(None, named)))
 
 
 def words(name: str) -> list[str]:
@@ -42,10 +43,10 @@ def words(name: str) -> list[str]:
     ]
 
 
-def is_column_name(cell: str) -> bool:
-    """Whether a cell is a word that headers use, and ids hardly."""
-    found = words(cell)
-    return bool(found) and set(found) <= _FILLERS | _OTHER | _TIERS[0][0] | _TIERS[0][1]
+def repeated_name(name: str) -> str:
+    """`Account` for `Account_5` and `Account.1`, as a header's second `Account` is called."""
+    repeat = _REPEAT.fullmatch(name)
+    return repeat[1] if repeat else name
 
 
 def find_column(names: Sequence[str], wanted: str) -> int | None:
@@ -54,71 +55,82 @@ def find_column(names: Sequence[str], wanted: str) -> int | None:
         found = [i for i, name in enumerate(names) if fold(name) and fold(name) == fold(wanted)]
         if found:
             return found[0]
+    if pandas_repeat := re.fullmatch(r"(.+)\.([1-9])", wanted):
+        twins = [i for i, name in enumerate(names) if repeated_name(name) == pandas_repeat[1]]
+        return next(iter(twins[int(pandas_repeat[2]) :]), None)
     number = re.fullmatch(r"(?:column)?([1-9][0-9]{0,5})", wanted)
     return int(number[1]) - 1 if number and int(number[1]) <= len(names) else None
 
 
-def column_named(names: Sequence[str], wanted: str, option: str) -> str:
+def column_named(names: Sequence[str], wanted: str, option: str, noun: str = "column") -> str:
     position = find_column(names, wanted)
-    if position is None:
-        raise InputError(f"There is no column {wanted!r} for {option}. {suggest(wanted, names)}")
+    if position is None or (noun == "property" and wanted.isdigit() and wanted not in names):
+        raise InputError(f"There is no {noun} {wanted!r} for {option}. {suggest(wanted, names)}")
     return names[position]
 
 
-def candidates(names: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The names that may be the source and the target, by the surest tier that has both."""
-    imported = [
-        [name for name in names if f":{end}_ID" in name.upper()] for end in ("START", "END")
-    ]
-    if all(imported):
-        return imported[0], imported[1]
-    spelled = {name: words(name) for name in names}
-    for tier in _TIERS:
-        sources, targets = (
-            [name for name, found in spelled.items() if _names_end(found, side)] for side in tier
-        )
-        # A bare `start` and `end` are often times, if other columns could be accounts.
-        rivals = [n for n in _possible(names) if n not in sources + targets and tier is _TIERS[-1]]
-        if sources and targets and not any(_FILLERS - {"id"} & set(spelled[n]) for n in rivals):
-            return _prefer_ids(sources), _prefer_ids(targets)
-    return [], []
+def columns_named(
+    names: Sequence[str], wanted: str, option: str, noun: str = "column"
+) -> tuple[str, ...]:
+    """`A+B` is two columns, unless one is called just that. Of two called B, the nearer counts."""
+    if "+" not in wanted or find_column(names, wanted) is not None:
+        return (column_named(names, wanted, option, noun),)
+    found = [column_named(names, part.strip(), option, noun) for part in wanted.split("+")]
+    twins = [[name for name in names if part in (name, repeated_name(name))] for part in found]
+    anchor = names.index(min(twins, key=len)[0])
+    # At equal distance, the later one: an account follows its bank.
+    return tuple(min(same, key=lambda n: abs(names.index(n) - anchor - 0.1)) for same in twins)
 
 
-def endpoints(
-    names: Sequence[str], named: bool, source: str | None, target: str | None
-) -> tuple[str, str]:
-    """The two endpoint columns: as given, as recognised, or the only two that can be."""
-    given = [
-        [column_named(names, wanted, option)] if wanted else []
-        for wanted, option in ((source, "sourceColumn"), (target, "targetColumn"))
-    ]
-    found = list(candidates(names))
-    possible = _possible(names) if named else list(names[:2])
-    if not found[0] and len(possible) == 2:
-        found = [possible[:1], possible[1:]]
-        if any(set(words(n)) & side for n, side in zip(possible, _TIERS[0][::-1], strict=True)):
-            found.reverse()
-    if given[0] == found[1] or given[1] == found[0]:
-        found.reverse()
-    sources, targets = (chosen or guess for chosen, guess in zip(given, found, strict=True))
-    if len(sources) != 1 or len(targets) != 1 or sources == targets:
-        raise InputError(
-            f"Cannot tell which two of the columns {', '.join(names[:40])} are the endpoints. "
-            "Name them with sourceColumn and targetColumn (--source-column, --target-column)."
-        )
-    return sources[0], targets[0]
+def roles_of(names: Sequence[str], config: Config, recognise: bool, noun: str = "column") -> Roles:
+    """With `recognise`, an amount and a time that no option names are told by their names."""
+    amount: str | None = None
+    time: tuple[str, ...] = ()
+    warnings: list[str] = []
+    if config.weight_property or (config.amount_property and not recognise):
+        amount = column_named(names, config.amount_property or "", "weightProperty", noun)
+    elif recognise:
+        amount = _only(_amounts(names), "amounts", "weightProperty", warnings)
+    if config.time_property:
+        time = columns_named(names, config.time_property, "timeProperty", noun)
+    elif recognise:
+        time = _recognised_time(names, warnings)
+    currencies = [name for name in names if amount and name != amount and _is_currency(name)]
+    if config.currency_property:
+        currencies = [column_named(names, config.currency_property, "currencyProperty", noun)]
+    clocks = [name for name in _having(names, _CLOCK_WORDS) if len(time) == 1 and name != time[0]]
+    return Roles(amount, time, currencies, clocks, warnings)
 
 
-def _names_end(found: list[str], side: frozenset[str]) -> bool:
-    rest = [word for word in found if word not in _FILLERS]
-    if "-" in side:
-        return not rest and bool(set(found) - {"id", "name", "number", "num", "no", "nr", "key"})
-    return len(rest) == 1 and rest[0] in side and (len(found) > 1 or not rest[0].isdigit())
+def _having(names: Sequence[str], wanted: frozenset[str]) -> list[str]:
+    return [n for n in names if wanted & set(words(n)) and not _NOT_PAYMENTS & set(words(n))]
 
 
-def _prefer_ids(names: list[str]) -> list[str]:
-    return [name for name in names if "name" not in words(name)] or names
+def _is_currency(name: str) -> bool:
+    found = set(words(name))
+    is_token = "token" in found and found <= {"token", "address", "name", "contract"}
+    return is_token or bool(found & _CURRENCY_WORDS and not found & AMOUNT_WORDS)
 
 
-def _possible(names: Sequence[str]) -> list[str]:
-    return [name for name in names if not _OTHER & set(words(name)) and words(name) != ["id"]]
+def _amounts(names: Sequence[str]) -> list[str]:
+    found = [name for name in _having(names, AMOUNT_WORDS) if not TIME_WORDS & set(words(name))]
+    for surer in ({"amount", "amt", "betrag"}, {"paid", "sent"}):
+        found = [name for name in found if surer & set(words(name))] or found
+    return [name for name in found if len(words(name)) == 1] or found
+
+
+def _recognised_time(names: Sequence[str], warnings: list[str]) -> tuple[str, ...]:
+    found = _having(names, TIME_WORDS | _CLOCK_WORDS)
+    dates = _having(found, frozenset({"date", "datum"}))
+    clocks = [name for name in _having(found, _CLOCK_WORDS) if name not in dates]
+    if len(found) == 2 and len(dates) == len(clocks) == 1:
+        return dates[0], clocks[0]
+    plain = [name for name in found if len(words(name)) == 1]
+    only = _only(plain or found, "times", "timeProperty", warnings)
+    return (only,) if only else ()
+
+
+def _only(found: list[str], what: str, option: str, warnings: list[str]) -> str | None:
+    if len(found) > 1:
+        warnings.append(f"Any of {', '.join(found)} may hold the {what}. Name one with {option}.")
+    return found[0] if len(found) == 1 else None

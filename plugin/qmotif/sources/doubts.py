@@ -4,12 +4,27 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from qmotif.config import Config
 from qmotif.sources.columns import words
-from qmotif.sources.table import Table
+from qmotif.sources.endpoints import QUALIFIERS, End, holds_values
 
 
-def doubts(table: Table, ids: pl.Series, config: Config) -> Iterator[str]:
+def sheet_doubts(frame: pl.DataFrame, named: bool, source: End, target: End) -> Iterator[str]:
+    plain = frame.select(column for column in frame if not column.dtype.is_nested())
+    if not named and frame.width == len(frame) > 2:
+        yield "The table is square. It was read as a row a relationship, not as an adjacency matrix."
+    if not named and frame.width == 3 and target == (frame.columns[1],) and _are_triples(frame):
+        yield "The middle column looks like a type. If it is, set targetColumn to 3, typeColumn to 2."
+    for name in (source[-1], target[-1]):
+        if holds_values(frame[name]):
+            yield f"The endpoints in {name!r} look like amounts or dates. Check the columns."
+    for column in plain:
+        found = set(words(column.name))
+        if ("direction" in found or found >= {"debit", "credit"}) and column.n_unique() > 1:
+            yield f"The column {column.name!r} was not used: each row goes from source to target."
+    yield from _unused_banks(plain, source, target)
+
+
+def id_doubts(ids: pl.Series) -> Iterator[str]:
     rounded = ids.filter(ids.str.contains(r"^[0-9][.,][0-9]+[eE]\+?[0-9]{2}$"))
     if len(rounded):
         yield (
@@ -19,11 +34,33 @@ def doubts(table: Table, ids: pl.Series, config: Config) -> Iterator[str]:
     whole = ids.filter(ids.str.ends_with(".0")).str.strip_suffix(".0")
     if len(whole) and len(twins := whole.filter(whole.is_in(ids.implode()))):
         yield f"The ids {twins[0]} and {twins[0]}.0 are two nodes. If they are one, export ids as text."
-    if not table.named and table.frame.width == len(table.frame) > 2:
-        yield "The table is square. It was read as a row a relationship, not as an adjacency matrix."
-    for column in table.frame:
-        found = set(words(column.name))
-        if config.amount_property and found & {"currency", "ccy"} and column.n_unique() > 1:
-            yield f"The column {column.name!r} has several currencies. Amounts were not converted."
-        if ("direction" in found or found >= {"debit", "credit"}) and column.n_unique() > 1:
-            yield f"The column {column.name!r} was not used: each row goes from source to target."
+    folded = ids.str.normalize("NFKC").str.to_lowercase()
+    changed = folded != ids
+    if changed.any() and (repeats := folded.is_duplicated() & changed).any():
+        first, second, *_ = ids.filter(folded == folded.filter(repeats)[0])
+        yield (
+            f"The ids {first!r} and {second!r} differ only in case or width, and are two nodes. "
+            "If they are one, read or load the file with ignoreCase (--ignore-case)."
+        )
+
+
+def _are_triples(frame: pl.DataFrame) -> bool:
+    first, middle, last = (set(column.head(1000).cast(pl.String)) for column in frame)
+    return bool(first & last) and not middle & (first | last) and 2 * len(middle) <= len(last)
+
+
+def _unused_banks(frame: pl.DataFrame, source: End, target: End) -> Iterator[str]:
+    """Account numbers are unique within a bank only."""
+    banks = [name for name in frame.columns if QUALIFIERS & set(words(name))]
+    if len(banks) != 2 or len(source + target) > 2 or {*banks} & {*source, *target}:
+        return
+    accounts = sorted(source + target, key=frame.columns.index)
+    held = pl.concat(
+        frame.select(bank=pl.col(bank).cast(pl.String), account=pl.col(account).cast(pl.String))
+        for bank, account in zip(banks, accounts, strict=True)
+    ).unique(maintain_order=True)
+    if len(shared := held.filter(pl.col("account").is_duplicated())):
+        yield (
+            f"The account {shared['account'][0]!r} is at several banks, and was read as one node. "
+            f"To keep them apart, name both columns of each end, as in '{banks[0]}+{accounts[0]}'."
+        )

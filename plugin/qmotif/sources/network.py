@@ -1,45 +1,90 @@
-"""A graph as a source gives it: the arrays, and what its nodes and relationships are called."""
+"""A graph as the tasks get it: the arrays, and what its nodes and relationships are called."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import polars as pl
 
+from qmotif.sources.table import Nodes
 from quantum_core.errors import InputError, suggest
 from quantum_core.graphs.graph import Graph
+from quantum_core.motifs.motif import Motif, Term
 from quantum_core.runtime.arrays import Array
+
+EMPTY = (
+    "The graph is empty: it has no relationships to read. Load some with `qmotif load`, or check "
+    "the source, nodeLabels and relationshipTypes."
+)
+
+
+class Needs(NamedTuple):
+    """What a task wants read, beside what the options name."""
+
+    terms: Sequence[Term] = ()
+    payments: bool = False
+    """Single payments, with the amounts and times that their columns' names suggest."""
+
+    @property
+    def motifs(self) -> list[Motif]:
+        return [term.motif for term in self.terms]
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     graph: Graph
-    names: pl.Series
-    """Nodes are numbered in the order of their names, whatever order they were stored in."""
-    ids: Array
-    """The source's own number for each node."""
+    nodes: Nodes
     origins: Array | None = None
-    """Per relationship, its line in a file, or the element ids that stand for it in Neo4j."""
-    element_ids: pl.Series | None = None
-    columns: dict[str, str] = field(default_factory=dict)
-    """The columns of a table that were used, by role."""
-    dropped: dict[str, int] = field(default_factory=dict)
+    """Per relationship, as in its table."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The columns that were used, by role."""
+    dropped: Mapping[str, int] = field(default_factory=dict)
     """How many relationships were left out, by reason."""
     warnings: tuple[str, ...] = ()
+    per_second: float | None = None
+    """How many units of its times make a second, if that is known."""
+    dated: bool = False
+    """Whether its times count from 1970."""
+
+    @property
+    def names(self) -> pl.Series:
+        return self.nodes.names
+
+    @property
+    def element_ids(self) -> pl.Series | None:
+        return self.nodes.element_ids
+
+    @cached_property
+    def ids(self) -> Array:
+        """The source's own number for each node."""
+        return np.arange(self.graph.size) if self.nodes.ids is None else self.nodes.ids
+
+    @cached_property
+    def named(self) -> Array:
+        return np.asarray(~np.any([np.zeros(self.graph.size), *self.nodes.unnamed.values()], 0))
+
+    def require_named(self, nodes: Array) -> None:
+        """Only the nodes in a result need a nodeKey."""
+        for why, mask in self.nodes.unnamed.items():
+            if len(bad := nodes[mask[nodes]]):
+                raise InputError(
+                    f"{why.replace('{count}', f'{len(bad):,}', 1)}, such as "
+                    f"{self.element_ids_of(bad[:1])[0]}. Choose another nodeKey, or read fewer "
+                    "nodes with nodeLabels (--node-labels)."
+                )
 
     def without(self, relationships: Array, reason: str) -> "Network":
         if not relationships.any():
             return self
+        count = self.dropped.get(reason, 0) + int(relationships.sum())
         return replace(
             self,
             graph=self.graph.keeping(~relationships),
             origins=None if self.origins is None else self.origins[~relationships],
-            dropped=self.dropped | {reason: self.dropped.get(reason, 0) + int(relationships.sum())},
+            dropped={**self.dropped, reason: count},
         )
-
-    def warning(self, *messages: str) -> "Network":
-        return replace(self, warnings=(*self.warnings, *messages))
 
     def positions(self, ids: Array) -> Array:
         return positions(self.ids, ids)
@@ -68,30 +113,6 @@ def positions(known: Array, ids: Array) -> Array:
     table = np.full(top + 1, -1, np.int32)
     table[known] = np.arange(len(known))
     return np.asarray(table[ids])
-
-
-def as_text(names: pl.Series) -> pl.Series:
-    if names.dtype == pl.Object:
-        return pl.Series(names.name, [str(name) for name in names], pl.String)
-    return names.cast(pl.String)
-
-
-def name_order(names: pl.Series) -> Array:
-    """Ascending, with whole numbers by value, be they numbers or text."""
-    text = as_text(names).to_frame("name")
-    numeric = text["name"].str.contains("^[0-9]+$").all()
-    keys = [pl.col("name").str.len_bytes(), pl.col("name")] if numeric else [pl.col("name")]
-    return text.select(pl.arg_sort_by(keys)).to_series().to_numpy()
-
-
-def series_of(names: Sequence[object]) -> pl.Series:
-    """Names of any type, kept as they are."""
-    kinds = set(map(type, names))
-    if kinds <= {str}:
-        return pl.Series("node", names, pl.String)
-    if kinds == {int} and all(abs(name) < 2**63 for name in names if isinstance(name, int)):
-        return pl.Series("node", names, pl.Int64)
-    return pl.Series("node", names, pl.Object)
 
 
 def known_names(kind: str, wanted: Iterable[str], known: Sequence[str]) -> list[str]:

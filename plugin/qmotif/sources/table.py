@@ -1,94 +1,132 @@
-"""A table with a row per relationship: what every file format and in-memory graph becomes."""
+"""What every source yields: nodes in the order of their names, and a row per relationship."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import polars as pl
 
-from qmotif.config import Config
-from qmotif.sources.columns import endpoints
-from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
+
+
+class Marks(NamedTuple):
+    """What tells each node of Neo4j from a later one with its id: its labels, and its key or else
+    some of its properties. `cypher/mark.cypher` makes them."""
+
+    parts: pl.Series
+    """Null for a node that nothing tells from another."""
+    tags: list[str]
+    """The properties that are no part of a mark, since enrichments change them."""
+
+    @classmethod
+    def of(cls, marks: list[list[str]], tags: list[str]) -> Self:
+        parts = pl.Series(marks, dtype=pl.List(pl.String))
+        whole = parts.list.sort().list.join("\0")
+        telling = whole.is_unique() & whole.str.starts_with(".")
+        return cls(pl.select(pl.when(telling).then(parts)).to_series(), tags)
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    names: pl.Series
+    labels: Mapping[str, Array] = field(default_factory=dict)
+    """For each label, which nodes carry it."""
+    ids: Array | None = None
+    """Their numbers in Neo4j."""
+    element_ids: pl.Series | None = None
+    marks: Marks | None = None
+    unnamed: Mapping[str, Array] = field(default_factory=dict)
+    """Those that the nodeKey does not name, under the message that says why."""
+
+    def take(self, order: Array) -> "Nodes":
+        return Nodes(
+            self.names.gather(order).alias("node"),
+            {label: mask[order] for label, mask in self.labels.items()},
+            None if self.ids is None else self.ids[order],
+            None if self.element_ids is None else self.element_ids.gather(order),
+            None
+            if self.marks is None
+            else self.marks._replace(parts=self.marks.parts.gather(order)),
+            {why: mask[order] for why, mask in self.unnamed.items()},
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    nodes: Nodes
+    sources: Array
+    targets: Array
     frame: pl.DataFrame
-    lines: Array | None = None
-    named: bool = True
-    nodes: pl.Series | None = None
-    """If given, the first two columns hold positions in this, and nodes may have no edge."""
-    labels: dict[str, Array] = field(default_factory=dict)
-    """For each label, the positions in `nodes` that carry it."""
-    undirected: bool = False
+    """The columns as the source holds them. Only `network_of` gives them a meaning."""
+    origins: Array | None = None
+    """Per row, its line in a file. For Neo4j, a row of its id or of the element ids that stand for it."""
+    undirected: Array | None = None
+    ends: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The columns that named the source and the target."""
     doubt_point: bool = False
+    """Whether the source is one in which `1.234` often means a thousand and more."""
+    selected: bool = False
+    """Whether the source has applied nodeLabels and relationshipTypes itself."""
+    dropped: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    skipped: int = 0
 
-    def ends(self, config: Config) -> tuple[str, str]:
-        names = self.frame.columns
-        if self.nodes is not None:
-            return names[0], names[1]
-        return endpoints(names, self.named, config.source_column, config.target_column)
+    @classmethod
+    def of(
+        cls,
+        nodes: Nodes,
+        sources: Array,
+        targets: Array,
+        frame: pl.DataFrame,
+        order: Array | None = None,
+        **rest: Any,
+    ) -> Self:
+        """From nodes in any order, so that no result depends on how they were stored."""
+        order = name_order(nodes.names) if order is None else order
+        ranks = np.full(len(nodes.names), -1, np.int32)
+        ranks[order] = np.arange(len(order))
+        return cls(nodes.take(order), ranks[sources], ranks[targets], frame, **rest)
 
-    def rejecting(self, bad: Array, problem: str, config: Config) -> "Table":
-        """Stop at the first of some bad rows, or with skipInvalid leave them out."""
-        if not bad.any():
-            return self
-        row, count = int(np.argmax(bad)), int(bad.sum())
-        place = f"Row {row + 1}" if self.lines is None else f"Line {self.lines[row]}"
-        message = f"{place} {problem}" + (f" ({count:,} rows in all)." if count > 1 else ".")
-        if not config.skip_invalid:
-            raise InputError(
-                f"{message} Fix that, or skip such rows with skipInvalid (--skip-invalid)."
-            )
+    def warning(self, *messages: str) -> Self:
+        return replace(self, warnings=(*self.warnings, *messages))
+
+    def take(self, rows: Array) -> Self:
+        """The rows with these numbers."""
         return replace(
-            self.keeping(~bad),
-            warnings=(*self.warnings, f"Skipped: {message}"),
-            skipped=self.skipped + count,
+            self,
+            sources=self.sources[rows],
+            targets=self.targets[rows],
+            frame=self.frame[rows] if self.frame.width else self.frame,
+            origins=None if self.origins is None else self.origins[rows],
+            undirected=None if self.undirected is None else self.undirected[rows],
         )
 
-    def keeping(self, rows: Array) -> "Table":
-        lines = None if self.lines is None else self.lines[rows]
-        return replace(self, frame=self.frame.filter(rows), lines=lines)
-
-    def with_endpoints(self, config: Config) -> "Table":
-        """The table with both endpoints in every row, of one type."""
-        source, target = self.ends(config)
-        first, second = (_ids(self.frame[name]) for name in (source, target))
-        if first.dtype != second.dtype:
-            first, second = first.cast(pl.String), second.cast(pl.String)
-        if first.dtype == pl.String:
-            first, second = _in_id_spaces(first, second)
-        empty = (first.is_null() | second.is_null()).to_numpy()
-        table = replace(self, frame=self.frame.with_columns(first, second))
-        return table.rejecting(empty, f"has an empty endpoint in {source} or {target}", config)
+    def place(self, row: int) -> str:
+        if self.origins is not None and self.origins.ndim == 1:
+            return f"on line {self.origins[row]}"
+        source, target = self.nodes.names.gather([self.sources[row], self.targets[row]])
+        return f"from {source!r} to {target!r}"
 
 
-def _ids(column: pl.Series) -> pl.Series:
-    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
-        raise InputError(f"The column {column.name!r} holds {column.dtype}. Give text or integers.")
-    if column.dtype.is_float():
-        column = column.fill_nan(None)
-        if not ((column == column.round()) & (column.abs() < 2**53)).all():
-            raise InputError(
-                f"The column {column.name!r} holds fractions or rounded numbers, not ids. Store "
-                "ids as text, or name the endpoints with sourceColumn and targetColumn."
-            )
-        return column.cast(pl.Int64)
-    if column.dtype.is_integer():
-        return column if column.dtype in (pl.UInt64, pl.Int128) else column.cast(pl.Int64)
-    text = column.cast(pl.String)
-    return text.replace("", None) if (text == "").any() else text
+def as_text(names: pl.Series) -> pl.Series:
+    if names.dtype == pl.Object:
+        return pl.Series(names.name, [str(name) for name in names], pl.String)
+    return names.cast(pl.String)
 
 
-def _in_id_spaces(first: pl.Series, second: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """`:START_ID(Person)` and `:END_ID(Shop)` number their nodes apart."""
-    spaces = [column.name.upper().partition("_ID(")[2] for column in (first, second)]
-    if spaces[0] == spaces[1]:
-        return first, second
-    first, second = (
-        (f"{ids.name.rpartition('(')[2].rstrip(')')}:" + ids).alias(ids.name) if space else ids
-        for ids, space in zip((first, second), spaces, strict=True)
-    )
-    return first, second
+def name_order(names: pl.Series) -> Array:
+    """Ascending, with whole numbers by value, be they numbers or text."""
+    text = as_text(names).to_frame("name")
+    numeric = text["name"].str.contains("^[0-9]+$").all()
+    keys = [pl.col("name").str.len_bytes(), pl.col("name")] if numeric else [pl.col("name")]
+    return text.select(pl.arg_sort_by(keys)).to_series().to_numpy()
+
+
+def series_of(names: Sequence[object]) -> pl.Series:
+    """Names of any type, kept as they are."""
+    kinds = set(map(type, names)) - {type(None)}
+    if kinds <= {str}:
+        return pl.Series("node", names, pl.String)
+    if kinds == {int} and all(abs(name) < 2**63 for name in names if isinstance(name, int)):
+        return pl.Series("node", names, pl.Int64)
+    return pl.Series("node", names, pl.Object)

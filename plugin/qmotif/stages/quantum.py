@@ -1,10 +1,11 @@
 """Running the paper's algorithms for a config, and reporting what they cost."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from qmotif.config import Config
-from qmotif.report import Report, Sparsification
+from qmotif.report import CostPart, Sparsification
 from qmotif.stages.run import Run
 from quantum_core.algorithms.motif_count import approximate_motif
 from quantum_core.algorithms.motif_grover import motif_grover
@@ -25,6 +26,11 @@ from quantum_core.exact.weights import exact_weights
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.motif import Motif
+
+_EMULATED = (
+    "The emulator ran no circuit. It drew outcomes from their exact distribution, and counted "
+    "queries as if the circuits had run."
+)
 
 
 class QuantumResult(NamedTuple):
@@ -90,35 +96,41 @@ def quantum_motif_graph(run: Run, graph: Graph) -> QuantumResult:
     return QuantumResult(MotifGraph.combine(parts), ledger, backend.name)
 
 
-def note_costs(report: Report, result: QuantumResult, config: Config) -> None:
-    ledger = result.ledger
-    report.backend, report.emulated = result.backend, result.backend == "emulator"
-    report.oracle_queries, report.list_queries = round(ledger.queries), round(ledger.list_queries)
-    report.circuit_count, report.max_qubits = ledger.circuits, ledger.max_qubits
-    if report.emulated:
-        report.warnings.append(
-            "The emulator ran no circuit. It drew outcomes from their exact distribution, and "
-            "counted queries as if the circuits had run."
+def cost_part(result: QuantumResult, config: Config) -> CostPart:
+    ledger, emulated = result.ledger, result.backend == "emulator"
+    doubts, sparsifier = list(_doubts(ledger, config)), None
+    if config.method == "quantum-spectral":
+        sparsifier = Sparsification(
+            setting=config.sparsifier,
+            edges_kept=len(result.weights),
+            spectral_error=result.spectral_error,
         )
+    return CostPart(
+        backend=result.backend,
+        emulated=emulated,
+        oracle_queries=round(ledger.queries),
+        list_queries=round(ledger.list_queries),
+        circuit_count=ledger.circuits,
+        max_qubits=ledger.max_qubits,
+        guarantee_holds=not doubts,
+        sparsifier=sparsifier,
+        warnings=[_EMULATED, *doubts] if emulated else doubts,
+    )
+
+
+def _doubts(ledger: Ledger, config: Config) -> Iterator[str]:
+    """Each is a reason why the guarantee does not hold."""
     if ledger.contradictions:
-        report.guarantee_holds = False
-        report.warnings.append(
+        yield (
             f"The outcomes of {ledger.contradictions:,} searches or counts contradict each other, "
             "as under noise, so the guarantee does not hold."
         )
     if config.method != "quantum-spectral":
         return
-    report.sparsifier = Sparsification(
-        setting=config.sparsifier,
-        edges_kept=len(result.weights),
-        spectral_error=result.spectral_error,
-    )
     if config.sparsifier == "practical":
-        report.guarantee_holds = False
-        report.warnings.append("The practical sparsifier's constants carry no guarantee.")
+        yield "The practical sparsifier's constants carry no guarantee."
     if config.chosen_objective != "ratio-cut":
-        report.guarantee_holds = False
-        report.warnings.append(
+        yield (
             f"With quantum-spectral, {config.chosen_objective} has no guarantee: the paper's "
             "holds for the unnormalised Laplacian, which ratio-cut uses."
         )

@@ -1,22 +1,22 @@
 """What every task starts from: its config, its open source, and somewhere to compute."""
 
-import os
 import re
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from qmotif.config import Config
 from qmotif.motifs import rules_of, terms_of
-from qmotif.sources.build import TableSource
-from qmotif.sources.files.formats import read_table
-from qmotif.sources.network import Network, Source
-from qmotif.sources.objects import table_of
-from qmotif.sources.table import Table
+from qmotif.registry import Task
+from qmotif.report import ReadPart
+from qmotif.sources.memory import MemorySource
+from qmotif.sources.network import EMPTY, Needs, Network, Source
 from quantum_core.errors import InputError
 from quantum_core.exact.budget import DEFAULT_BUDGET, UNLIMITED, Budget, ExplosionError
 from quantum_core.motifs.motif import Term
@@ -25,6 +25,7 @@ from quantum_core.runtime.runner import Progress, Runner, open_runner, silent
 
 if TYPE_CHECKING:
     from qmotif.database.connection import Database
+    from qmotif.database.pin import Pin
     from qmotif.sinks.neo4j.write import Guard
 
 
@@ -34,9 +35,11 @@ class Run:
     terms: list[Term]
     source: Source
     runner: Runner
-    database: "Database | None"
+    clock: float
+    database: "Database | None" = None
+    pin: "Pin | None" = None
+    """Held from before the read, if the run will write."""
     guard: "Guard | None" = None
-    clock: float = field(default_factory=time.perf_counter)
 
     @cached_property
     def rules(self) -> Rules:
@@ -57,11 +60,21 @@ class Run:
     def read(self) -> Network:
         network = self.source.read()
         if not len(network.graph.sources) and not network.dropped:
-            raise InputError(
-                "The graph is empty: it has no relationships to read. Load some with `qmotif "
-                "load`, or check the source, nodeLabels and relationshipTypes."
-            )
+            raise InputError(EMPTY)
         return network
+
+    def read_part(self, network: Network) -> ReadPart:
+        graph = network.graph
+        return ReadPart(
+            node_count=graph.size,
+            relationship_count=len(graph.sources) + sum(network.dropped.values()),
+            self_loops_dropped=np.count_nonzero(graph.sources == graph.targets),
+            relationships_left_out=network.dropped,
+            columns=network.columns,
+            read_millis=self.lap(),
+            configuration=self.config.model_dump(mode="json", by_alias=True),
+            warnings=network.warnings,
+        )
 
     def lap(self) -> int:
         """The milliseconds since the last lap."""
@@ -69,39 +82,53 @@ class Run:
         return round(1000 * (self.clock - before))
 
 
+def run_task(
+    task: Task,
+    source: Any,
+    config: Config,
+    *nodes: object,
+    progress: Progress = silent,
+    guard: "Guard | None" = None,
+) -> Any:
+    needs = task.module.needs(config) if hasattr(task.module, "needs") else None
+    with open_run(source, config, progress, needs, guard) as run:
+        return task.module.perform(run, *nodes)
+
+
 @contextmanager
 def open_run(
     source: Any,
     config: Config,
     progress: Progress = silent,
-    terms: Sequence[Term] | None = None,
+    needs: Needs | None = None,
     guard: "Guard | None" = None,
 ) -> Iterator[Run]:
-    started, terms = time.perf_counter(), list(terms or terms_of(config))
-    motifs = [term.motif for term in terms]
+    started, needs = time.perf_counter(), needs or Needs(terms_of(config))
+    if not config.time_property and not needs.payments:
+        config.require_no_times()
     with ExitStack() as stack:
         runner = stack.enter_context(open_runner(config.concurrency, config.scheduler, progress))
         if not is_database(source):
             if config.write:
                 raise InputError("write stores in Neo4j. Load the file first with `qmotif load`.")
             progress("Reading", 0.0)
-            opened: Source = TableSource(open_table(source, config), config, motifs)
+            opened: Source = MemorySource(source, config, needs)
             progress("Reading", 1.0)
-            yield Run(config, terms, opened, runner, None, None, started)
+            yield Run(config, list(needs.terms), opened, runner, started)
             return
         from qmotif.database.connection import Database
         from qmotif.database.migrations import pending
+        from qmotif.database.pin import Pin
         from qmotif.sources.neo4j.source import DatabaseSource
 
-        database = (
-            source
-            if isinstance(source, Database)
-            else stack.enter_context(Database.connect(source))
-        )
+        database, pin = source, None
+        if not isinstance(source, Database):
+            database = stack.enter_context(Database.connect(source))
         if config.write:
             pending(database)
-        opened = DatabaseSource(database, config, motifs, runner)
-        yield Run(config, terms, opened, runner, database, guard, started)
+            pin = stack.enter_context(Pin(database))
+        opened = DatabaseSource(database, config, needs, runner)
+        yield Run(config, list(needs.terms), opened, runner, started, database, pin, guard)
 
 
 def is_database(source: object) -> bool:
@@ -115,12 +142,6 @@ def is_database(source: object) -> bool:
     from qmotif.database.connection import Database
 
     return isinstance(source, Driver | Database)
-
-
-def open_table(source: Any, config: Config) -> Table:
-    if isinstance(source, str | os.PathLike):
-        return read_table(os.fspath(source), config)
-    return table_of(source).with_endpoints(config)
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""From a source and a config to a result. Every front end calls these."""
+"""A file per task. `qmotif.registry` lists them, and says what each file holds."""

@@ -1,6 +1,6 @@
 """The motif cluster around some nodes, from their neighbourhood alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,9 @@ import polars as pl
 
 from qmotif.motifs import describe
 from qmotif.report import Record
+from qmotif.stages.payments import Payment, payments
 from qmotif.stages.run import Run
-from qmotif.tasks.explain import Payment, payments
-from qmotif.tasks.weights import exact_motif_graph
+from qmotif.stages.weigh import exact_motif_graph
 from quantum_core.clustering.local import local_cluster
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
@@ -35,7 +35,7 @@ class LocalResult(Record):
         return pl.DataFrame(columns, schema={"node": pl.String, "score": pl.Float64})
 
 
-def run_around(run: Run, names: Sequence[object]) -> LocalResult:
+def perform(run: Run, *names: object) -> LocalResult:
     run.require_exact("around")
     if not names:
         raise InputError("around needs at least one node.")
@@ -56,9 +56,9 @@ def run_around(run: Run, names: Sequence[object]) -> LocalResult:
     rows = np.flatnonzero(
         np.isin(inside.graph.sources, members) & np.isin(inside.graph.targets, members)
     )
-    if idle := [
-        str(name) for name, seed in zip(names, seeds, strict=True) if seed not in cluster.nodes
-    ]:
+    inside.require_named(members)
+    idle = [str(name) for name, seed in zip(names, seeds, strict=True) if seed not in cluster.nodes]
+    if idle:
         warnings.append(
             f"No instance of {describe(run.terms)} has as an anchor: {', '.join(idle[:20])}."
         )
@@ -75,4 +75,11 @@ def run_around(run: Run, names: Sequence[object]) -> LocalResult:
         payments=list(payments(inside, rows[:_MOST_PAYMENTS])),
         nodes_read=len(np.unique(np.concatenate(seen))),
         warnings=warnings,
+    )
+
+
+def summary(result: LocalResult) -> Iterator[str]:
+    yield (
+        f"{len(result.nodes):,} nodes with conductance {result.conductance:.4f}, "
+        f"of {result.nodes_read:,} read."
     )

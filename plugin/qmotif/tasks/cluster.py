@@ -1,69 +1,117 @@
 """From a motif graph to clusters whose numbers last from run to run."""
 
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.results import ClusterResult
+from qmotif.report import ChangePart, ComputePart, PartitionPart
+from qmotif.results import ClusterResult, Stream
 from qmotif.sinks.files import unescaped
-from qmotif.sources.files.delimited import read_delimited
-from qmotif.sources.files.raw import read_bytes
-from qmotif.sources.network import Network, as_text
+from qmotif.sources.files.formats import read_sheet
+from qmotif.sources.network import Network
+from qmotif.sources.table import as_text
+from qmotif.stages.measures import quality_part
 from qmotif.stages.run import Run
-from qmotif.stages.summaries import summarise
-from qmotif.tasks.weights import weigh
+from qmotif.stages.weigh import weigh
+from qmotif.summaries import Grid, Line, number, on_storing, on_weights
 from quantum_core.clustering.labels import keep_numbers, label_unmatched
 from quantum_core.clustering.partition import partition
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 
+_SHOWN = 10
 
-def run_cluster(run: Run) -> ClusterResult:
-    config = run.config
+
+def perform(run: Run) -> ClusterResult:
+    config, objective = run.config, run.config.chosen_objective
     earlier = None if config.previous is None else _read_previous(config.previous)
     weights = weigh(run)
-    network, report, objective = weights.network, weights.report, config.chosen_objective
-    parts = partition(weights.motif_graph, objective, config.k, config.random_seed, run.runner)
-    labels = label_unmatched(network.graph, parts.labels, config.unmatched)
-    report.objective, report.k, report.eigenvalues = objective, parts.k, parts.eigenvalues.tolist()
-    report.warnings += parts.warnings
-    summarise(run, weights, parts.labels, labels)
-    report.compute_millis = run.lap()
+    network, graph = weights.network, weights.motif_graph
+    parts = partition(graph, objective, config.k, config.random_seed, run.runner)
+    labels = _with_unmatched(network, parts.labels, config)
 
     store, nodes, before = None, np.empty(0, int), np.empty(0, int)
     if run.database is not None:
-        from qmotif.sinks.neo4j.store import Store
+        from qmotif.stages.store import Store
 
-        store = Store(run)
-        nodes, before = store.previous(network)
+        store = Store(run, network)
+        nodes, before = store.previous()
     if earlier is not None:
         nodes, before = _positions(network, earlier["node"]), earlier["cluster"].to_numpy()
+    numbers, changes = np.arange(labels.max(initial=-1) + 1), ChangePart()
     if objective != "sweep":  # There the numbers have a meaning.
-        previous = np.full(len(labels), -1)
-        previous[nodes[nodes >= 0]] = before[nodes >= 0]
-        sizes = dict(
-            zip(*(part.tolist() for part in np.unique(before, return_counts=True)), strict=True)
-        )
-        numbers, report.new_clusters, report.gone_clusters, report.changed_clusters = keep_numbers(
-            labels, previous, sizes
-        )
-        labels = np.r_[numbers, -1][labels]
-        for cluster in report.clusters:
-            cluster.community_id = int(numbers[cluster.community_id])
+        numbers, changes = _lasting_numbers(labels, nodes, before)
+
+    method = PartitionPart(
+        objective=objective, k=parts.k, eigenvalues=parts.eigenvalues, warnings=parts.warnings
+    )
+    quality = quality_part(run, weights, parts.labels, labels, numbers)
+    report = weights.report.plus(method).plus(quality).plus(changes)
+    report = report.plus(ComputePart(compute_millis=run.lap()))
+    labels = np.r_[numbers, -1][labels]
     if store is not None and config.write:
-        store.write(weights, labels)
-    return ClusterResult(weights, labels, parts.profile)
+        tightest = [cluster.community_id for cluster in report.clusters if cluster.volume]
+        report = report.plus(store.write(graph, labels, tightest))
+    return ClusterResult(replace(weights, report=report), labels, parts.profile)
+
+
+def stream(result: ClusterResult) -> Stream:
+    nodes = np.flatnonzero(result.labels >= 0)
+    return Stream(result.weights.network, result.labels[nodes], (nodes,))
+
+
+def summary(result: ClusterResult) -> Iterator[Line]:
+    report = result.report
+    yield from on_weights(report)
+    if report.clusters:
+        yield (
+            f"{number(report.community_count)} clusters (k = {report.k}), conductance "
+            f"{number(report.conductance)}, ratio cut {number(report.ratio_cut)}. The tightest:"
+        )
+        rows = [
+            (c.community_id, c.size, c.instances, round(c.conductance, 4), ", ".join(c.top_members))
+            for c in report.clusters[:_SHOWN]
+        ]
+        yield Grid(["cluster", "size", "instances", "conductance", "top members"], rows)
+        all_new = len(report.new_clusters) == report.community_count and not report.gone_clusters
+        if report.objective != "sweep" and not all_new:
+            yield (
+                f"Clusters since the last run: {len(report.new_clusters):,} new, "
+                f"{len(report.gone_clusters):,} gone, {len(report.changed_clusters):,} changed."
+            )
+    yield from on_storing(report, report)
+
+
+def _with_unmatched(network: Network, matched: Array, config: Config) -> Array:
+    """A node that the nodeKey does not name is in no output, and so in no cluster."""
+    labels = label_unmatched(network.graph, matched, config.unmatched)
+    if network.named.all():
+        return labels
+    labels = np.where(network.named, labels, -1)
+    return np.unique(np.r_[labels, -1], return_inverse=True)[1][:-1] - 1
+
+
+def _lasting_numbers(labels: Array, nodes: Array, before: Array) -> tuple[Array, ChangePart]:
+    """`nodes` were in the clusters `before`; -1 stands for a node that is gone."""
+    previous = np.full(len(labels), -1)
+    previous[nodes[nodes >= 0]] = before[nodes >= 0]
+    numbers, new, gone, changed = keep_numbers(labels, previous, Counter(before.tolist()))
+    return numbers, ChangePart(new_clusters=new, gone_clusters=gone, changed_clusters=changed)
 
 
 def _read_previous(path: str) -> pl.DataFrame:
-    frame = read_delimited(
-        read_bytes(path), Config.of({"header": True, "delimiter": "comma"})
-    ).frame
+    frame = read_sheet(path, Config(header=True, delimiter="comma")).frame
     if frame.columns == ["node", "cluster"]:
-        frame = frame.filter(pl.col("cluster") != "")
-        clusters = frame["cluster"].cast(pl.UInt32, strict=False).cast(pl.Int64)
-        if not clusters.has_nulls():
-            return pl.DataFrame([unescaped(frame["node"]), clusters])
+        nodes = frame["node"].cast(pl.String)
+        nodes = unescaped(nodes) if frame["cluster"].dtype == pl.String else nodes
+        texts = frame["cluster"].cast(pl.String).replace("", None)
+        clusters = texts.cast(pl.UInt32, strict=False).cast(pl.Int64)
+        if clusters.null_count() == texts.null_count():
+            return pl.DataFrame([nodes, clusters]).drop_nulls()
     raise InputError(f"For previous, give a file that `qmotif cluster` wrote. {path!r} is not one.")
 
 

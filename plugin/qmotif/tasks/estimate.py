@@ -1,5 +1,6 @@
 """What each method would cost on a graph, without running it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
@@ -8,6 +9,7 @@ from qmotif.motifs import describe
 from qmotif.report import Record
 from qmotif.stages.quantum import forecast, setup_of
 from qmotif.stages.run import Run
+from qmotif.summaries import Grid, Line, number
 from quantum_core.backends.emulator import Emulator
 from quantum_core.cost import power_law
 from quantum_core.cost.comparison import (
@@ -18,7 +20,7 @@ from quantum_core.cost.comparison import (
     quantum_cost,
 )
 from quantum_core.cost.gates import TOFFOLI_SECONDS
-from quantum_core.cost.simulation import BACKENDS, simulate
+from quantum_core.cost.simulation import BACKENDS, describe_seconds, simulate
 from quantum_core.graphs.graph import NEIGHBOURS, Graph
 from quantum_core.motifs.rules import PLAIN
 from quantum_core.motifs.walks import scan_size
@@ -74,7 +76,7 @@ class Estimate(Record):
         return pl.DataFrame(rows)
 
 
-def run_estimate(run: Run) -> Estimate:
+def perform(run: Run) -> Estimate:
     network, motifs = run.read(), [term.motif for term in run.terms]
     graph, largest = network.graph, max(motifs, key=lambda motif: motif.size)
     setup = replace(setup_of(run, Emulator()), delta=run.config.delta / len(motifs))
@@ -144,3 +146,51 @@ def _power_law(graph: Graph, size: int) -> PowerLaw:
         result.exponents = power_law.exponents(size, tau)
         result.fastest = min(result.exponents, key=result.exponents.__getitem__)
     return result
+
+
+def summary(estimate: Estimate) -> Iterator[Line]:
+    def time(seconds: float | None) -> str:
+        return "too large" if seconds is None else describe_seconds(seconds)
+
+    yield (
+        f"{estimate.motif} on {estimate.node_count:,} nodes and {estimate.relationship_count:,} "
+        f"relationships, largest degree {estimate.max_degree:,}:"
+    )
+    rows: dict[str, list[object]] = {}
+    for cost in estimate.methods:
+        column: dict[str, object] = {
+            "queries": cost.queries,
+            "logical qubits, QRAM": cost.logical_qubits,
+            "logical qubits, QROM": cost.logical_qubits_qrom,
+            "Toffolis, QRAM": cost.toffolis_qram,
+            "Toffolis, QROM": cost.toffolis_qrom,
+            "time on real hardware": time(cost.seconds),
+            "fewer queries from degree": cost.break_even_degree,
+            "faster from degree": cost.break_even_degree_in_time,
+        }
+        for backend in estimate.methods[-1].simulation_seconds:
+            seconds = cost.simulation_seconds
+            column[f"time on {backend}"] = time(seconds[backend]) if seconds else None
+        for name, value in column.items():
+            rows.setdefault(name, [name]).append(value)
+    yield Grid(["", *(cost.method for cost in estimate.methods)], list(rows.values()))
+    yield (f"Sorting and loading the lists adds {number(estimate.loading_steps)} steps to each.")
+    yield (f"Fewest queries: {estimate.fewest_queries}. Cheapest in time: {estimate.cheapest}.")
+    if estimate.power_law:
+        yield _on_power_law(estimate.power_law)
+
+
+def _on_power_law(law: PowerLaw) -> str:
+    text = (
+        f"For cliques of s = {law.size} in power-law graphs, quantum-spectral beats grover below "
+        f"tau0 = {law.tau0:.3f}; for triangles, sorting first stops paying "
+        f"above tau1 = {law.tau1:.3f}. "
+    )
+    if law.tau is None:
+        return text + "Here too few degrees differ to fit tau."
+    if law.fastest is None:
+        return (
+            text + f"Here tau fits as {law.tau:.2f}, outside the 2 to 3 that the analysis covers."
+        )
+    powers = ", ".join(f"{name} n^{power:.2f}" for name, power in law.exponents.items())
+    return text + f"Here tau fits as {law.tau:.2f}: {powers}. The lowest is {law.fastest}."

@@ -10,24 +10,15 @@ import polars as pl
 from qmotif.motifs import describe
 from qmotif.report import Record
 from qmotif.sources.network import Network
+from qmotif.stages.payments import Payment, payments
 from qmotif.stages.run import Run
+from qmotif.summaries import number
 from qmotif.times import EPOCH_SECONDS
 from quantum_core.errors import InputError
 from quantum_core.exact.instances import instances_between
 from quantum_core.exact.witnesses import witnesses
 from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.arrays import Array
-
-
-class Payment(Record):
-    source: Any
-    target: Any
-    type: str | None = None
-    amount: float | None = None
-    time: float | None = None
-    line: int | None = None
-    element_ids: list[str] = []
-    """The relationship; or a payment node and its two relationships."""
 
 
 class Instance(Record):
@@ -68,7 +59,7 @@ class Explanation(Record):
         return frame.select(column for column in frame if column.count())
 
 
-def run_explain(run: Run, first: object, second: object) -> Explanation:
+def perform(run: Run, first: object, second: object) -> Explanation:
     run.require_exact("explain")
     ids = run.source.locate([first, second])
     if ids[0] == ids[1]:
@@ -80,9 +71,8 @@ def run_explain(run: Run, first: object, second: object) -> Explanation:
         for assignments, values in instances_between(network.graph, motif, run.rules, u, v):
             result.weight += coefficient * float(values.sum())
             result.instance_count += len(values)
-            for nodes, value in zip(
-                assignments[: run.config.limit - len(result.instances)], values, strict=False
-            ):
+            room = run.config.limit - len(result.instances)
+            for nodes, value in zip(assignments[:room], values[:room], strict=True):
                 result.instances.append(_instance(run, network, motif, nodes, coefficient * value))
     if run.rules.timed and run.rules.weighting != "count":
         result.warnings.append(
@@ -98,19 +88,11 @@ def run_explain(run: Run, first: object, second: object) -> Explanation:
     return result
 
 
-def payments(network: Network, rows: Array) -> Iterator[Payment]:
-    graph, origins = network.graph, network.origins
-    for row in rows.tolist():
-        origin = None if origins is None else origins[row].tolist()
-        yield Payment(
-            source=network.names[int(graph.sources[row])],
-            target=network.names[int(graph.targets[row])],
-            type=None if graph.types is None else graph.type_names[graph.types[row]],
-            amount=None if graph.amounts is None else graph.amounts[row],
-            time=None if graph.times is None else graph.times[row],
-            line=origin if isinstance(origin, int) else None,
-            element_ids=origin if isinstance(origin, list) else [],
-        )
+def summary(result: Explanation) -> Iterator[str]:
+    yield (
+        f"{result.instance_count:,} instances of {result.motif} give the two nodes the weight "
+        f"{number(result.weight)}."
+    )
 
 
 def _instance(run: Run, network: Network, motif: Motif, nodes: Array, weight: float) -> Instance:

@@ -1,12 +1,16 @@
 """Which motifs a graph has more of than chance would give, and which of them cluster it well."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
 from qmotif.config import Config
 from qmotif.motifs import terms_of
 from qmotif.report import Record
+from qmotif.sources.network import Needs
 from qmotif.stages.run import Run
+from qmotif.summaries import Grid, Line
 from quantum_core.clustering.partition import partition
 from quantum_core.clustering.quality import Quality
 from quantum_core.errors import InputError, TooLargeError
@@ -16,7 +20,7 @@ from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.graphs.rewire import rewired
 from quantum_core.motifs.catalogue import CATALOGUE, get_term
-from quantum_core.motifs.motif import Motif, Term
+from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.runner import Runner
 
 _BUDGET = Budget(pairs=5e6, steps=2e9)
@@ -45,14 +49,14 @@ class Profile(Record):
         return pl.DataFrame([row.model_dump() for row in self.motifs], infer_schema_length=None)
 
 
-def profiled_terms(config: Config) -> list[Term]:
+def needs(config: Config) -> Needs:
     """The motifs that the config names, or else the catalogue."""
     if "motif" in config.model_fields_set:
-        return terms_of(config)
-    return [get_term(name, None, config.match) for name in CATALOGUE]
+        return Needs(terms_of(config))
+    return Needs([get_term(name, None, config.match) for name in CATALOGUE])
 
 
-def run_profile(run: Run) -> Profile:
+def perform(run: Run) -> Profile:
     run.require_exact("profile")
     if run.config.weighting != "count":
         raise InputError("profile counts instances, so it cannot honour weighting. Leave it out.")
@@ -87,6 +91,12 @@ def run_profile(run: Run) -> Profile:
         )
     ranked = sorted(rows.values(), key=lambda row: np.inf if row.z_score is None else -row.z_score)
     return Profile(motifs=ranked, rewirings=config.rewirings, warnings=warnings)
+
+
+def summary(result: Profile) -> Iterator[Line]:
+    frame = result.to_frame()
+    yield f"The most over-represented, against {result.rewirings} rewirings with the same degrees:"
+    yield Grid(frame.columns, frame.head(5).rows())
 
 
 def _weights(run: Run, graph: Graph, motif: Motif, runner: Runner) -> MotifGraph | None:

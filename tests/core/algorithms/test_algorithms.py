@@ -12,10 +12,11 @@ from quantum_core.backends.emulator import Emulator
 from quantum_core.backends.problems import TableProblems, WalkProblems
 from quantum_core.clustering.laplacian import spectral_error
 from quantum_core.exact.weights import exact_weights
+from quantum_core.experiments.counters import emulated_counts
 from quantum_core.motifs.catalogue import get_motif, get_term
 from quantum_core.runtime.runner import Runner
 from tests import definition
-from tests.definition import as_dict, emulated_counts, planted_blocks, random_graph, random_motif
+from tests.definition import as_dict, planted_blocks, random_graph, random_motif
 
 
 def proven_sparsifier(graph, motif, setup):

@@ -1,13 +1,16 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import polars as pl
 import pytest
 
 import qmotif
 from qmotif import InputError
 from qmotif.database import migrations
 from qmotif.database.connection import Database
+from qmotif.local.server import free_port
 from qmotif.local.synthetic import payment_network
-from tests.support import TWO_RINGS, free_port
+from qmotif.times import duration_seconds
+from tests.support import TWO_RINGS
 
 RING = "CREATE (a:Account {id: 'a'})-[:T {at: %s}]->(:Account {id: 'b'})-[:T {at: %s}]->(:Account {id: 'c'})-[:T {at: %s}]->(a)"
 TIMED = {
@@ -98,9 +101,11 @@ def test_a_bad_time_is_named_or_skipped(db):
         InputError, match=r"3 rows have .* time in 'at', such as .* from '.' to '.'"
     ):
         qmotif.weights(db.uri, **options)
-    assert qmotif.weights(db.uri, skip_invalid=True, **options).report.relationships_left_out == {
-        "invalid": 3
-    }
+    with pytest.raises(InputError, match="would leave out 3 of 3"):
+        qmotif.weights(db.uri, skip_invalid=True, **options)
+    db("MATCH (a)-->(b) CREATE (a)-[:T {at: 1}]->(b)")
+    report = qmotif.weights(db.uri, skip_invalid=True, **options).report
+    assert report.relationships_left_out == {"invalid": 3}
 
 
 def test_payments_as_nodes(db):
@@ -123,7 +128,7 @@ def test_payments_as_nodes(db):
     ("change", "options", "message"),
     [
         ("REMOVE n.id", {"node_key": "id"}, "'id' is missing on 1 of"),
-        ("SET n.id = 'b'", {"node_key": "id"}, "repeated: 2 nodes have the value 'b'"),
+        ("SET n.id = 'b'", {"node_key": "id"}, "repeated: 'b' .* 2 nodes"),
         ("SET n.id = 7 CREATE (n)-[:T]->({id: '7'})", {"node_key": "id"}, "repeated"),
         ("RETURN n", {"node_key": "idd"}, "no property 'idd' for nodeKey. Did you mean 'id'"),
         ("RETURN n", {"node_labels": "Acount"}, "no label 'Acount'. Did you mean 'Account'"),
@@ -185,3 +190,86 @@ def test_an_unknown_format_is_refused_untouched(unmigrated, cli, version, messag
         ran = cli(*command)
         assert (ran.status, message in ran.err) == (1, True)
     assert (unmigrated.snapshot(), unmigrated("SHOW CONSTRAINTS")) == (before, [])
+
+
+def pairs(db, **options):
+    found = qmotif.weights(db.uri, node_key="id", **{"motif": "cycle3"} | options).to_dict()
+    return {"".join(pair): weight for pair, weight in found.items()}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "options"),
+    [
+        ("at", ["20240130", "20240201", "20240203"], {"window": "4d"}),
+        ("at", ["202401312350", "202402010010", "202402010020"], {"window": "30m"}),
+        ("at", ["1706711400", "1706711460000", "1706711520"], {"window": "2m"}),
+        (
+            "at",
+            ["2024-01-31 09:00 EST", "2024-01-31 14:30 UTC", "2024-01-31 16:00 CET"],
+            {"window": "1h"},
+        ),
+        (
+            "day,clock",
+            ["31/01/2024,23:50", "01/02/2024,00:10", "01/02/2024,00:20"],
+            {"window": "30m"},
+        ),
+        ("day,clock", ["20240131,235000", "20240201,001000", "20240201,002000"], {"window": "30m"}),
+    ],
+)
+def test_times_mean_the_same_from_a_file_a_frame_and_neo4j(db, write, header, cells, options):
+    rows = map(",".join, zip("abc", "bca", cells, strict=True))
+    path = write("\n".join([f"from,to,{header}", *rows]))
+    qmotif.load(path)
+    longest = duration_seconds(options["window"])
+    for source in (path, pl.read_csv(path), db.uri):
+        counts = [
+            qmotif.weights(
+                source, time_property=header.replace(",", "+"), window=f"{seconds}s"
+            ).report.pair_count
+            for seconds in (longest, longest - 1)
+        ]
+        assert counts == [3, 0]
+
+
+def test_a_date_and_milliseconds_are_in_order(db):
+    db(RING % ("datetime('2024-05-01T08:00Z')", 1714554000000, "datetime('2024-05-01T10:00Z')"))
+    assert len(pairs(db, time_property="at", ordered=True)) == 3
+
+
+def test_currencies_outlive_loading(db, write):
+    qmotif.load(write("from,to,amount\na,b,$10\nb,c,$20\n"))
+    qmotif.load(write("from,to,amount\nc,a,€4\n"))
+    options = {"weighting": "min", "weight_property": "amount"}
+    assert "several currencies" in qmotif.weights(db.uri, **options).report.warnings[0]
+    assert pairs(db, rates=["USD=1", "EUR=2"], **options)["ab"] == 8
+
+
+def test_an_address_in_another_case_is_the_loaded_node(db):
+    address = "0x" + "ab" * 20
+    qmotif.load([(address, "b")])
+    assert qmotif.load([("0x" + "AB" * 20, "b")])[:3] == (0, 0, 1)
+
+
+def test_a_payment_node_counts_once_in_any_direction(db):
+    qmotif.load([("a", "b"), ("b", "c"), ("c", "a")])
+    db(
+        "MATCH (a)-[r]->(b) CREATE (a)<-[:BY]-(t:Tx {amount: 7})-[:FOR]->(b), (a)<-[:BY]-(t) DELETE r"
+    )
+    options = {"payment_label": "Tx", "weighting": "min", "weight_property": "amount"}
+    with pytest.raises(InputError, match="paymentFrom and paymentTo"):
+        pairs(db, **options)
+    assert set(pairs(db, payment_from="BY", payment_to="FOR", **options).values()) == {7}
+    db("MATCH (t)-[r:BY]->(a) CREATE (a)-[:IN]->(t) DELETE r")
+    assert set(pairs(db, **options).values()) == {7}
+
+
+def test_only_nodes_in_the_result_need_the_key(db):
+    db(
+        "CREATE (a:Client {id: 'a'})-[:HAS]->(p:Phone)<-[:HAS]-(b:Client {id: 'b'}), "
+        "(a)-[:HAS]->(:Mail)<-[:HAS]-(b)"
+    )
+    options = {"motif": "(a:Client)-->(x)<--(b:Client)", "anchors": "a,b"}
+    assert pairs(db, **options) == {"ab": 2}
+    result = qmotif.cluster(db.uri, node_key="id", unmatched="singleton", write=True, **options)
+    assert result.to_dict() == db.clusters() == {"a": 0, "b": 0}
+    assert qmotif.explain(db.uri, "a", "b", node_key="id", **options).weight == 2

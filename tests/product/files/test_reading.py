@@ -12,23 +12,12 @@ from hypothesis import strategies as st
 
 import qmotif
 from qmotif import Config, InputError
-from qmotif.sources.build import TableSource
-from qmotif.sources.files import raw
+from qmotif.sources.files import archives
 from qmotif.sources.files.delimited import read_delimited
-from qmotif.stages.run import open_table
+from tests.product.files.reading import read
 
 PLAIN = "source,target,amount\nZoë,b,1234.5\nb,c,2\n"
 EXPECTED = [("Zoë", "b", 1234.5), ("b", "c", 2)]
-
-
-def read(path, **options):
-    config = Config.of(options)
-    network = TableSource(open_table(path, config), config, []).read()
-    graph, names = network.graph, network.names
-    details = [column.tolist() for column in (graph.amounts, graph.times) if column is not None]
-    return list(
-        zip(names.gather(graph.sources), names.gather(graph.targets), *details, strict=True)
-    )
 
 
 def workbook(rows):
@@ -178,7 +167,7 @@ def test_number_cells_keep_their_value_beside_decimal_commas(write):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("Gene A,Gene B\nTP,MDM\nMDM,ATM\n", "Line 1 was taken for data"),
+        ("Left,Right\nTP,MDM\nMDM,ATM\n", "Line 1 was taken for data"),
         ("source,target\n1,2.0\n2,1.0\n", "1 and 1.0 are two nodes"),
         ("source,target\n1.23457E+11,b\n", "looks rounded"),
         ("0,1,1\n1,0,1\n1,1,0\n", "adjacency matrix"),
@@ -213,11 +202,11 @@ def test_a_doubtful_decimal_mark_needs_an_option(write):
         ("id,left,right,other\n1,2,3,4\n", "Cannot tell which two"),
         ("txn_id,account\n1,2\n", "Cannot tell which two"),
         ("", "no rows"),
-        ('[{"source": "a"}]', "JSON and GEXF are not read"),
+        ('[{"source": "a"}]', "Cannot tell which two"),
         ("source,target\n", "no rows"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\r", "not text"),
         (gzip.compress(PLAIN.encode())[:-9], "damaged gzip"),
-        (b"PK\x03\x04broken", "not valid xlsx"),
+        (b"PK\x03\x04broken", "damaged zip"),
         (FORMS["parquet"][:-20], "not valid Parquet"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "XML entities"),
         (
@@ -234,7 +223,7 @@ def test_a_bad_file_is_named(write, content, message):
 
 
 def test_unpacking_stops_at_the_limit(write, monkeypatch):
-    monkeypatch.setattr(raw, "_SMALL", 1000)
+    monkeypatch.setattr(archives, "_SMALL", 1000)
     with pytest.raises(InputError, match="unpacks to more than"):
         read(write(gzip.compress(b"1 2\n" * 10**6)))
 
@@ -246,9 +235,9 @@ def test_line_numbers_run_on_across_blocks(write, monkeypatch):
 
 
 def test_bad_values_are_named_or_skipped(write):
-    path = write("from,to,amount\na,b,1\nb,c,-2\nc,a,\nc,d,n/a\n,d,3\n")
+    path = write("from,to,amount\na,b,1\nb,c,-2\nc,a,\nc,d,n/a\n" + "a,b,1\n" * 3 + ",d,3\n")
     report = qmotif.weights(path, weight_property="amount", skip_invalid=True).report
-    assert (report.relationship_count, report.relationships_left_out) == (5, {"invalid": 4})
+    assert (report.relationship_count, report.relationships_left_out) == (8, {"invalid": 4})
     with pytest.raises(InputError, match=r"3 rows have .* in 'amount', such as '-2' on line 3"):
         read(write(path.read_text()[:-5]), weight_property="amount")
     with pytest.raises(InputError, match="mixes the currencies"):
@@ -262,8 +251,8 @@ CELLS = ["a", "1", "source", "target", "1,5", '"', "é", "#", "%", *",;\t |\n\n\
 @given(st.lists(st.sampled_from(CELLS), max_size=30).map("".join).map(str.encode) | st.binary())
 def test_any_bytes_give_a_table_or_an_input_error(content):
     with suppress(InputError):
-        table = read_delimited(content, Config()).with_endpoints(Config())
-        assert all(table.frame[end].null_count() == 0 for end in table.ends(Config()))
+        table = read_delimited(content, Config()).table(Config())
+        assert table.nodes.names.null_count() == 0
 
 
 IDS = st.text('ab1 ,;"é=', min_size=1, max_size=5).filter(lambda text: text == text.strip())

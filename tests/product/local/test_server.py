@@ -6,8 +6,8 @@ import pytest
 
 import qmotif
 from qmotif.local.home import Home
-from qmotif.local.server import Server
-from tests.support import SECRET, TWO_RINGS, free_port
+from qmotif.local.server import Server, free_port
+from tests.support import SECRET, TWO_RINGS
 
 
 def test_the_server_listens_on_loopback_alone_and_shows_no_password(server):

@@ -1,7 +1,9 @@
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import datetime
+from urllib.request import urlopen
 
 import psutil
 import pytest
@@ -127,12 +129,8 @@ def test_retries_are_bounded_and_old_jobs_are_pruned(db, start_sidecar):
     with db.blocking("a"):
         job = db.submit()
         for attempt in (1, 2):
-            eventually(
-                lambda n=attempt: db.job(job).get("attempts") == n and db.job(job).get("stage")
-            )
-            max(
-                psutil.Process(sidecar.process.pid).children(), key=psutil.Process.num_threads
-            ).kill()
+            eventually(lambda n=attempt: len(sidecar.events("job.started")) == n)
+            psutil.Process(sidecar.events("job.started")[-1]["worker"]).kill()
         assert "Gave up after 2 attempts" in db.ended(job)["error"]
     assert {row["jobId"] for row in db("CALL qmotif.jobs()")} == {job, "recent"}
 
@@ -150,6 +148,82 @@ def test_a_nightly_run_happens_once_when_the_clocks_change(after, runs):
     for expected in runs:
         moment = next_run("30 2 * * *", "Europe/Amsterdam", moment)
         assert moment == datetime.fromisoformat(expected)
+
+
+@pytest.mark.parametrize("cron", ["0 30 2 * * *", "30 */2 * * *", "*/45 2 * * *"])
+def test_six_fields_and_steps_keep_that_promise(cron):
+    def runs(start):
+        moment, found = datetime.fromisoformat(start), []
+        while (moment := next_run(cron, "Europe/Amsterdam", moment)).hour < 2:
+            found.append(moment)
+        return found
+
+    assert runs("2026-03-29T00:00Z") == [datetime.fromisoformat("2026-03-29T01:00Z")]
+    assert {moment.hour for moment in runs("2026-10-24T23:59Z")} == {0}
+
+
+def test_an_interval_goes_on_through_the_repeated_hour():
+    moment = datetime.fromisoformat("2026-10-25T00:50Z")
+    assert next_run("*/15 * * * *", "Europe/Amsterdam", moment).isoformat()[11:16] == "01:00"
+
+
+def test_the_sidecar_outlives_terminated_transactions(db, start_sidecar):
+    qmotif.load(TWO_RINGS)
+    sidecar, ended = start_sidecar(), 0
+    listing = "SHOW TRANSACTIONS YIELD transactionId, currentQuery WHERE NOT currentQuery STARTS WITH 'SHOW'"
+    with db.driver.session() as session, session.begin_transaction() as tx:
+        tx.run("MATCH (s:MotifSidecar) SET s.held = true").consume()
+        while ended < 8:
+            ids = [row["transactionId"] for row in db(listing) if row["currentQuery"]]
+            ended += len(db("TERMINATE TRANSACTIONS $ids", ids=ids)) if ids else 0
+        tx.rollback()
+    assert db.ended(db.submit())["status"] == "done"
+    assert sidecar.process.poll() is None
+
+
+def test_an_idle_sidecar_is_quiet(db, start_sidecar):
+    def transactions():
+        return int(
+            db("SHOW TRANSACTIONS WHERE currentQuery STARTS WITH 'SHOW'")[0]["transactionId"].split(
+                "-"
+            )[-1]
+        )
+
+    def beats():
+        return db.value("MATCH (s:MotifSidecar) RETURN max(s.seenAt).epochMillis")
+
+    start_sidecar()
+    time.sleep(2)
+    first, before = beats(), transactions()
+    time.sleep(5)
+    used, seconds = transactions() - before, (beats() - first) / 1000
+    assert used < 2 * (seconds + 2)
+
+
+def test_explain_answers_beside_long_jobs(db, start_sidecar):
+    qmotif.load(TWO_RINGS)
+    start_sidecar("--workers", 2)
+    with db.blocking("a"):
+        jobs = [db.submit(name=name) for name in "xyz"]
+        eventually(lambda: [db.job(job)["status"] for job in jobs[:2]] == ["running"] * 2)
+        assert len(db("CALL qmotif.explain('d', 'e', {nodeKey: 'id'})")) == 1
+        assert [db.job(job)["status"] for job in jobs] == ["running", "running", "queued"]
+    assert [db.ended(job)["status"] for job in jobs] == ["done"] * 3
+
+
+def test_deny_overwrite_and_the_metrics_host(db, start_sidecar, cli):
+    qmotif.load(TWO_RINGS)
+    sidecar = start_sidecar("--deny-overwrite", "--metrics-host", "localhost")
+    before = db.snapshot()
+    for spelled in (True, "yes", 1):
+        assert (
+            "--deny-overwrite"
+            in db.ended(db.submit(overwrite=spelled, writeProperty="id"))["error"]
+        )
+    assert db.snapshot() == before
+    assert db.ended(db.submit(overwrite=False))["status"] == "done"
+    assert urlopen(sidecar.url + "/health").status == 200
+    assert "Check --metrics-host" in cli("serve", "--metrics-host", "::1::").err
 
 
 def is_alive(process):

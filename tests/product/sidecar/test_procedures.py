@@ -218,3 +218,19 @@ def test_health_and_metrics(rings, sidecar):
     rings("CALL qmotif.cluster.stats()")
     assert json.load(urlopen(sidecar.url + "/health")) == {"status": "ok"}
     assert 'qmotif_jobs_total{status="done"}' in urlopen(sidecar.url + "/metrics").read().decode()
+
+
+def test_a_submitted_stream_is_fetched_once(rings):
+    job = rings.submit("weights.stream", motif="cycle3")
+    with pytest.raises(ClientError, match=r"is weights\.stream"):
+        rings("CALL qmotif.cluster.stream({jobId: $id})", id=job)
+    assert len(rings("CALL qmotif.weights.stream({jobId: $id})", id=job)) == 6
+    assert "resultNodes" not in rings.job(job)
+    with pytest.raises(ClientError, match="fetched already"):
+        rings("CALL qmotif.weights.stream({jobId: $id})", id=job)
+
+
+def test_rates_are_a_map(rings):
+    rings("MATCH ()-[r:TRANSFER]->() SET r.amount = 2, r.currency = 'EUR'")
+    call = "CALL qmotif.weights.stream({weighting: 'min', weightProperty: 'amount', rates: {EUR: 1.5}})"
+    assert {row["weight"] for row in rings(call)} == {3}

@@ -1,12 +1,13 @@
 """The changes that turn what is stored into a result, and the refusal to touch the user's data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from qmotif.sinks.neo4j.stored import Stored, as_word, degree_property
+from qmotif.database.tags import degree_property
+from qmotif.sinks.neo4j.stored import Stored, as_word
 from qmotif.sources.network import positions
 from quantum_core.errors import InputError
 from quantum_core.graphs.motif_graph import MotifGraph
@@ -50,6 +51,9 @@ class Difference:
 
     def __post_init__(self) -> None:
         self.properties, self.labels = self.stored.properties, self.stored.labels
+        self.tagged = self.stored.tagged
+        """The nodes that carry its tags after the changes."""
+        self.tagged_before = self.stored.tagged
 
     def set_pairs(self, ids: Array, weights: MotifGraph) -> None:
         """`ids` has the database's id for each node of the motif graph."""
@@ -74,7 +78,12 @@ class Difference:
         stale[kept] = new[rows[kept]] = False
         off = kept[(pairs.weights[kept] != weights.weights[rows[kept]]) & ~frozen[kept]]
         values, named = weights.plain_weights, {"name": name}
-        self._add("delete_pairs", "relationships_deleted", named, ids=pairs.ids[stale])
+        self._add(
+            "delete_pairs",
+            "relationships_deleted",
+            named | {"overwrite": self.overwrite},
+            ids=pairs.ids[stale],
+        )
         self._add(
             "update_pairs",
             "relationships_updated",
@@ -94,9 +103,13 @@ class Difference:
     def set_clusters(self, ids: Array, clusters: Clusters | None, degrees: Array) -> None:
         """Without clusters, every tag and label is taken away."""
         self.properties = [self.stored.choose_property(clusters.write_property)] if clusters else []
-        for old in set(self.stored.properties) - set(self.properties):
-            tags = self.stored.tags(old)
-            self._untag(old, tags.ids[tags.complete])
+        held = {
+            name: self.stored.tags(name).ids[self.stored.own(name)]
+            for name in self.stored.properties
+        }
+        self.tagged_before, self.tagged = np.concatenate([_NONE, *held.values()]), _NONE
+        for old in held.keys() - self.properties:
+            self._untag(old, held[old])
         if clusters:
             self._tag(self.properties[0], ids, clusters.labels, degrees)
         wanted = dict(self._label_members(clusters)) if clusters else {}
@@ -123,20 +136,23 @@ class Difference:
         tags = self.stored.tags(name)
         nodes = positions(ids, tags.ids)
         wanted = np.r_[labels, -1][nodes]
-        own = tags.complete & (name in self.stored.properties)
-        # A complete tag that is not ours would pass for ours on the next run.
-        if (foreign := ~own & ((wanted >= 0) | tags.complete)).any():
-            what = f"{name!r} or {degree_property(name)!r} on {foreign.sum():,} nodes"
+        own, todo = self.stored.own(name), labels >= 0
+        foreign = ~own & (wanted >= 0)
+        what = f"{name!r} or {degree_property(name)!r} on {foreign.sum():,} nodes"
+        # Such as on a copy of a tagged node. A nightly job should not stop for that.
+        copied = name in self.stored.properties and tags.complete[foreign].all()
+        if foreign.any() and copied and not self.overwrite:
+            todo[nodes[foreign]] = False
+            self.warnings.append(
+                f"This enrichment did not write {what}, and left them. overwrite (--overwrite) "
+                "includes them."
+            )
+        elif foreign.any():
             self._clash(f"a property {what}", "writeProperty")
-        self._untag(name, tags.ids[tags.complete & (wanted < 0)])
-        todo = labels >= 0
-        todo[
-            nodes[
-                (wanted >= 0)
-                & (wanted == tags.clusters)
-                & (np.r_[degrees, -1][nodes] == tags.degrees)
-            ]
-        ] = False
+        self._untag(name, tags.ids[own & (wanted < 0)])
+        self.tagged = ids[todo]
+        unchanged = (wanted == tags.clusters) & (np.r_[degrees, -1][nodes] == tags.degrees)
+        todo[nodes[unchanged & (wanted >= 0)]] = False
         self._add(
             "tag",
             "node_properties_written",
@@ -157,7 +173,9 @@ class Difference:
             label = f"Cluster_{as_word(self.stored.name)}_{cluster}"
             yield label, np.flatnonzero(clusters.labels == cluster)
 
-    def _add(self, query: str, counter: str, constants: dict[str, str], **columns: Array) -> None:
+    def _add(
+        self, query: str, counter: str, constants: Mapping[str, object], **columns: Array
+    ) -> None:
         change = Change(f"write/{query}", counter, columns, dict(constants))
         if change.size:
             self.changes.append(change)

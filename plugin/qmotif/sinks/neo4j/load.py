@@ -4,23 +4,30 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.database.connection import Database, Transaction, query
-from qmotif.sources.build import node_labels, numbered, type_column
-from qmotif.sources.network import Network, as_text
-from qmotif.sources.table import Table
-from qmotif.sources.values.dates import parse_dates
-from qmotif.sources.values.numbers import parse_numbers
+from qmotif.database.connection import Database, ForbiddenError, Row, Transaction, in_parts
+from qmotif.database.cypher import OWN_TYPES, Cypher, map_of, query, quoted
+from qmotif.sinks.neo4j.properties import implied_currency, properties_of
+from qmotif.sources.build import type_column
+from qmotif.sources.identity import has_one_spelling, spelling_free
+from qmotif.sources.neo4j.part import indexed_names, spellings
+from qmotif.sources.table import Table, as_text
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Progress
 
-_BATCH = 20_000
+T = TypeVar("T")
+
+_BATCH = 50_000
+_COMPARED = 2000
+"""The nodes whose relationships come in one answer."""
+_ENDS = ["source", "target", "type"]
 
 
 class Loaded(NamedTuple):
@@ -29,6 +36,16 @@ class Loaded(NamedTuple):
     relationships_present: int
     columns: dict[str, str]
     warnings: tuple[str, ...]
+
+
+class _Accounts(NamedTuple):
+    label: str
+    ids: Array
+    names: pl.Series
+    """As they are stored."""
+    created: int
+    linked: Array
+    """The ids of those that had relationships."""
 
 
 def load_table(
@@ -41,122 +58,172 @@ def load_table(
     progress: Progress,
 ) -> Loaded:
     """Other columns become properties. With `append`, rows that are there are added again."""
-    network = numbered(table, config)
     typed = config.type_column or (kind is None and ":TYPE" in table.frame.columns)
     column = type_column(table, config) if typed else None
-    kinds = (
-        pl.repeat(None, len(table.frame), dtype=pl.String, eager=True) if column is None else column
-    )
+    kinds = pl.Series(dtype=pl.String).clear(len(table.sources)) if column is None else column
     kinds = kinds.replace("", None).fill_null(kind or "TRANSFER")
-    if not label or kind == "" or (kinds == "MOTIF").any() or label.startswith("Motif"):
+    if not label or kind == "" or kinds.is_in(OWN_TYPES).any() or label.startswith("Motif"):
         raise InputError("Give a label and a type that are neither empty nor qmotif's own.")
-    used = {*table.ends(config), *([] if column is None else [column.name])}
-    details = [_typed(c, table, config) for c in table.frame if c.name not in used and c.count()]
-    ids, created, linked = _nodes(database, network, label, node_labels(network, table, config))
-    ends = [pl.Series(ids[end]) for end in (network.graph.sources, network.graph.targets)]
-    frame = pl.DataFrame({str(i): column for i, column in enumerate([*ends, kinds, *details])})
-    keys = [column.name for column in details]
-    present = Counter[Any]() if append else Counter(_existing(database, linked, kinds, keys))
-    # In this order a node's relationships lie side by side in the store.
-    frame, added = frame.sort("0", maintain_order=True), 0
-    for start in range(0, len(frame), _BATCH):
-        progress("Loading", start / len(frame))
-        rows = []
-        for row in frame.slice(start, _BATCH).rows():
-            if present and present[row]:
-                present[row] -= 1
-            else:
-                rows.append([*row[:3], dict(zip(keys, row[3:], strict=True))])
-        added += _once(database, "load/create_relationships", rows=rows)["count"]
-    progress("Loading", 1.0)
-    return Loaded(created, added, len(frame) - added, network.columns, network.warnings)
-
-
-def _nodes(
-    database: Database, network: Network, label: str, more: dict[str, Array]
-) -> tuple[Array, int, list[int]]:
-    """Each node's id in the database, how many are new, and the old ones with relationships."""
-    (known,) = database.read(query("load/existing_nodes"), label=label)
-    names, by_name = (
-        as_text(network.names).to_list(),
-        dict(zip(known["names"], known["ids"], strict=True)),
+    used = {name for names in table.ends.values() for name in names}
+    details, warnings = properties_of(
+        table, used if column is None else {*used, column.name}, config
     )
-    repeated = {name for name, count in Counter[str](known["names"]).items() if count > 1}
-    if clash := repeated.intersection(names):
-        raise InputError(f"Several {label} nodes have the id {min(clash)!r}. Merge them first.")
-    ids = np.array([by_name.get(name, -1) for name in names], np.int64)
-    linked, new = np.intersect1d(ids, known["linked"]), np.flatnonzero(ids < 0)
-    for batch in np.array_split(new, 1 + len(new) // _BATCH):
-        labels = [[label, *(name for name, mask in more.items() if mask[i])] for i in batch]
-        row = _once(database, "load/create_nodes", names=[names[i] for i in batch], labels=labels)
-        ids[batch] = row["ids"]
-    return ids, len(new), linked.astype(np.int64).tolist()
+    if table.undirected is not None and table.undirected.any():
+        warnings.append("Neo4j has no undirected relationships, so each was stored one way only.")
+    compared, details = [detail.name for detail in details], [*details, *implied_currency(table)]
+    accounts = _accounts(database, table, label, config.ignore_case)
+    ends = dict(zip(_ENDS, (table.sources, table.targets, kinds), strict=True))
+    frame = pl.DataFrame(ends | {str(i): detail for i, detail in enumerate(details)})
+    if len(accounts.linked) and not append:
+        frame = frame.filter(_are_new(database, frame, accounts, compared))
+    keys, added, sent = [detail.name for detail in details], 0, 0
+    # In this order a node's relationships lie side by side in the store.
+    for rows in frame.sort("source", maintain_order=True).partition_by("type"):
+        for batch in rows.iter_slices(_BATCH):
+            progress("Loading", sent / len(frame))
+            added += sum(
+                in_parts(lambda some: _once(database, partial(_link, accounts, keys, some)), batch)
+            )
+            sent += len(batch)
+    progress("Loading", 1.0)
+    if added < sent:
+        warnings.append(
+            f"Skipped {sent - added:,} rows whose nodes were deleted during the load. Run load "
+            "again to add them."
+        )
+    columns = {role: "+".join(names) for role, names in table.ends.items()}
+    present = len(table.sources) - sent
+    return Loaded(accounts.created, added, present, columns, (*table.warnings, *warnings))
 
 
-def _once(database: Database, name: str, **parameters: object) -> dict[str, Any]:
+def _accounts(database: Database, table: Table, label: str, ignore_case: bool) -> _Accounts:
+    """Finds the table's nodes, and creates those that are missing."""
+    names = as_text(table.nodes.names)
+    known, linked = _existing_nodes(database, names, label, ignore_case)
+    wanted = spelling_free(names, ignore_case).to_frame("key")
+    known = known.with_columns(key=spelling_free(known["name"], ignore_case)).join(
+        wanted, "key", "semi"
+    )
+    if len(clash := known.filter(pl.col("key").is_duplicated())):
+        raise InputError(
+            f"Several {label} nodes have the id {clash['name'][0]!r}. Merge them first."
+        )
+    found = wanted.join(known, "key", "left", maintain_order="left")
+    ids = found["id"].fill_null(-1).to_numpy().copy()
+    linked, new = np.intersect1d(ids, linked), np.flatnonzero(ids < 0)
+
+    def create(more: list[str], nodes: Array) -> Array:
+        text = query("load/create_nodes", labels=quoted(label))
+        values = {"names": names.gather(nodes).to_list(), "more": more}
+        return np.array(_once(database, lambda tx: tx.rows(text, **values))[0]["ids"], np.int64)
+
+    for more, nodes in _by_labels(table, new):
+        for batch in np.array_split(nodes, 1 + len(nodes) // _BATCH):
+            ids[batch] = np.concatenate(list(in_parts(partial(create, more), batch)))
+    with suppress(ForbiddenError):
+        database.write(query("load/index", labels=quoted(label)))
+    return _Accounts(label, ids, found["name"].fill_null(names), len(new), linked)
+
+
+def _by_labels(table: Table, nodes: Array) -> Iterator[tuple[list[str], Array]]:
+    labels = table.nodes.labels
+    carried = np.array([np.ones(len(nodes), bool), *(mask[nodes] for mask in labels.values())])
+    kinds, kind_of = np.unique(carried, axis=1, return_inverse=True)
+    for number, kind in enumerate(kinds.T):
+        yield list(compress(labels, kind[1:])), nodes[kind_of == number]
+
+
+def _existing_nodes(
+    database: Database, names: pl.Series, label: str, ignore_case: bool
+) -> tuple[pl.DataFrame, Array]:
+    """By the index, unless an id may be stored in another spelling."""
+    slots = {"labels": quoted(label), "key": quoted("id")}
+
+    def look_up(some: pl.Series) -> Row:
+        text = query("find/by_key", "load/existing_nodes", **slots)
+        return database.read(text, values=spellings(some.to_list()))[0]
+
+    if has_one_spelling(names, ignore_case) and label in indexed_names(
+        database, "id", of_nodes=True
+    ):
+        pages = (names.slice(start, _BATCH) for start in range(0, max(1, len(names)), _BATCH))
+        rows = [row for page in pages for row in in_parts(look_up, page)]
+    else:
+        rows = database.read(query("find/labelled", "load/existing_nodes", **slots))
+    found = {key: [value for row in rows for value in row[key]] for key in rows[0]}
+    known = pl.DataFrame(
+        [found["names"], found["ids"]], {"name": pl.String, "id": pl.Int64}, orient="col"
+    )
+    return known.unique("id"), np.array(found["linked"], np.int64)
+
+
+def _are_new(
+    database: Database, frame: pl.DataFrame, accounts: _Accounts, keys: list[str]
+) -> Array:
+    """Each stored relationship stands for one row that equals it."""
+    types, present = frame["type"].unique().to_list(), Counter[object]()
+
+    def read(ids: Array) -> list[list[object]]:
+        text = query("load/existing_relationships")
+        return list(database.read(text, ids=ids.tolist(), types=types, keys=keys)[0]["rows"])
+
+    for page in np.array_split(accounts.linked, 1 + len(accounts.linked) // _COMPARED):
+        for rows in in_parts(read, page):
+            present.update(tuple(map(_native, row)) for row in rows)
+    ends = {end: pl.Series(accounts.ids[frame[end].to_numpy()]) for end in _ENDS[:2]}
+    compared = frame.with_columns(**ends).select(frame.columns[: len(_ENDS) + len(keys)])
+    new = np.ones(len(frame), bool)
+    for number, row in enumerate(compared.iter_rows()):
+        if present[row]:
+            present[row] -= 1
+            new[number] = False
+    return new
+
+
+def _link(accounts: _Accounts, keys: list[str], rows: pl.DataFrame, tx: Transaction) -> int:
+    """Creates the relationships whose nodes are still the ones that were looked up."""
+    nodes = np.union1d(rows["source"], rows["target"])
+    (found,) = tx.rows(
+        query("load/present"),
+        ids=accounts.ids[nodes].tolist(),
+        names=accounts.names.gather(nodes).to_list(),
+        label=accounts.label,
+    )
+    kind, present = rows["type"][0], nodes[found["positions"]]
+    if len(present) < len(nodes):
+        rows = rows.filter(np.isin(rows["source"], present) & np.isin(rows["target"], present))
+    values, columns = [], []
+    for number, column in enumerate(rows.drop(_ENDS)):
+        value = Cypher(f"$columns[{number}][i]")
+        if column.dtype == pl.Datetime("us", "UTC"):  # The driver is slow to send dates.
+            value, column = query("load/moment", micros=value), column.dt.epoch("us")
+        values.append(value)
+        columns.append(column.to_list())
+    properties = map_of(zip(keys, values, strict=True))
+    (created,) = tx.rows(
+        query("load/create_relationships", type=quoted(kind), properties=properties),
+        sources=accounts.ids[rows["source"].to_numpy()].tolist(),
+        targets=accounts.ids[rows["target"].to_numpy()].tolist(),
+        columns=columns,
+    )
+    return int(created["count"])
+
+
+def _once(database: Database, work: Callable[[Transaction], T]) -> T:
     """A retry after a lost commit could add a batch twice. A second `load` cannot."""
     answered = False
 
-    def work(tx: Transaction) -> dict[str, Any]:
+    def attempt(tx: Transaction) -> T:
         nonlocal answered
         if answered:
             raise InputError("The connection broke during a commit. Run load again to go on.")
-        (row,), answered = tx.rows(query(name), **parameters), True
-        return row
+        result, answered = work(tx), True
+        return result
 
-    return database.transact(work)
-
-
-def _existing(
-    database: Database, ids: list[int], kinds: pl.Series, keys: list[str]
-) -> Iterator[object]:
-    read = partial(
-        database.read,
-        query("load/existing_relationships"),
-        types=kinds.unique().to_list(),
-        keys=keys,
-    )
-    for start in range(0, len(ids), 2000):
-        for row in read(ids=ids[start : start + 2000])[0]["rows"]:
-            yield tuple(map(_native, row))
+    return database.transact(attempt, timeouts=1)
 
 
 def _native(value: Any) -> object:
-    return (
-        value.to_native()
-        if hasattr(value, "to_native")
-        else str(value)
-        if isinstance(value, list)
-        else value
-    )
-
-
-def _typed(column: pl.Series, table: Table, config: Config) -> pl.Series:
-    """Numbers or dates if every cell clearly is one. Anything else stays text."""
-    column = column.alias(column.name.partition(":")[0] or column.name)
-    if column.dtype.is_float() or column.dtype.is_decimal():
-        return column.cast(pl.Float64).fill_nan(None)
-    if column.dtype.is_integer() or column.dtype in (pl.Boolean, pl.Date, pl.Datetime):
-        return column
-    if column.dtype.is_nested():
-        raise InputError(
-            f"The column {column.name!r} is nested, which a property cannot be. Drop it."
-        )
-    texts = column.cast(pl.String).replace("", None)
-    if texts.str.contains(r"^(0[0-9]+|\+[0-9]+|[0-9]{19,})$").any():
-        return texts
-    parsers: list[Callable[[], pl.Series]] = [
-        lambda: texts.cast(pl.Int64, strict=False),
-        lambda: parse_numbers(texts, column.name, config.decimal, table.doubt_point),
-        lambda: _moments(parse_dates(texts, column.name, config.date_order)),
-    ]
-    # A reference such as INV204 is no amount in the currency INV.
-    for parse in [] if texts.str.contains(r"^\p{L}+[0-9]*$").any() else parsers:
-        with suppress(InputError):
-            if (values := parse()).null_count() == texts.null_count():
-                return values.alias(column.name)
-    return texts
-
-
-def _moments(seconds: pl.Series) -> pl.Series:
-    return (seconds * 1e6).round().cast(pl.Int64).cast(pl.Datetime("us", "UTC"))
+    if hasattr(value, "to_native"):
+        return value.to_native()
+    return str(value) if isinstance(value, list) else value

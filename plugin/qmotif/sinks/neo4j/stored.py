@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qmotif.database.connection import Database, Row, query
+from qmotif.database.connection import Database, Row, in_parts
+from qmotif.database.cypher import any_of, query
+from qmotif.database.tags import DEFAULT_PROPERTY, degree_property
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 
-DEFAULT_PROPERTY = "motifCluster"
-_PAGE = 500_000
+_PAGE = 200_000
 
 
 class Pairs(NamedTuple):
@@ -36,12 +37,6 @@ class Tags(NamedTuple):
         return np.asarray((self.clusters >= 0) & (self.degrees >= 0))
 
 
-def degree_property(cluster_property: str) -> str:
-    if cluster_property.startswith(DEFAULT_PROPERTY):
-        return "motifDegree" + cluster_property.removeprefix(DEFAULT_PROPERTY)
-    return cluster_property + "Degree"
-
-
 def as_word(name: str) -> str:
     return re.sub(r"\W+", "_", name).strip("_")[:100]
 
@@ -59,8 +54,9 @@ def holder(enrichments: list[Row], cluster_property: str, besides: str) -> str |
 class Stored:
     """One look at an enrichment. Its revision is read first, so a write can tell if it is stale."""
 
-    def __init__(self, database: Database, name: str) -> None:
-        self._database, self.name = database, name
+    def __init__(self, database: Database, name: str, ids: Array) -> None:
+        """Tags are looked for on the nodes `ids`, and on those that the enrichment lists."""
+        self._database, self.name, self.ids = database, name, ids
         self.enrichments = database.read(query("stored/enrichments"))
         own = next((row for row in self.enrichments if row["name"] == name), {})
         self.revision: str | None = own.get("revision")
@@ -80,31 +76,53 @@ class Stored:
             )
         return chosen
 
+    def anew(self) -> "Stored":
+        return Stored(self._database, self.name, self.ids)
+
     @cached_property
     def pairs(self) -> Pairs:
-        pages = 1 + self._database.read(query("stored/pair_count"))[0]["count"] // _PAGE
-        parts = [
-            _arrays(
-                self._database.read(query("stored/pairs"), name=self.name, pages=pages, page=page)[
-                    0
-                ]
-            )
-            for page in range(pages)
-        ]
-        return Pairs(*map(np.concatenate, zip(*parts, strict=True)))
+        (found,) = self._database.read(query("stored/pair_ids"), name=self.name)
+        return Pairs(
+            *self._paged(query("stored/pairs"), np.array(found["ids"], np.int64), name=self.name)
+        )
+
+    @cached_property
+    def tagged(self) -> Array | None:
+        """The nodes that it has tagged. None if it was stored without a list of them."""
+        if not self.properties:
+            return np.empty(0, np.int64)
+        rows = self._database.read(query("stored/tagged"), name=self.name)
+        return np.array(rows[0]["ids"], np.int64) if rows else None
 
     def tags(self, cluster_property: str) -> Tags:
         if cluster_property not in self._tags:
-            degree = degree_property(cluster_property)
-            (row,) = self._database.read(
-                query("stored/tags"), property=cluster_property, degree=degree
-            )
-            self._tags[cluster_property] = Tags(*_arrays(row))
+            names = {"property": cluster_property, "degree": degree_property(cluster_property)}
+            if self.tagged is None:
+                found = _arrays(self._database.read(query("find/all", "stored/tags"), **names)[0])
+            else:
+                ids = np.union1d(self.ids, self.tagged)
+                found = self._paged(query("find/listed", "stored/tags"), ids, **names)
+            self._tags[cluster_property] = Tags(*found)
         return self._tags[cluster_property]
 
+    def own(self, cluster_property: str) -> Array:
+        """Which of its `tags` the enrichment wrote."""
+        tags = self.tags(cluster_property)
+        listed = True if self.tagged is None else np.isin(tags.ids, self.tagged)
+        return tags.complete & listed & (cluster_property in self.properties)
+
     def members(self, labels: list[str]) -> dict[str, Array]:
-        rows = self._database.read(query("stored/labels"), labels=labels) if labels else []
+        text = query("stored/labels", labels=any_of(sorted({*labels})))
+        rows = self._database.read(text, labels=labels) if labels else []
         return {row["label"]: np.array(row["ids"], np.int64) for row in rows}
+
+    def _paged(self, text: str, ids: Array, **parameters: object) -> list[Array]:
+        def read(some: Array) -> list[Array]:
+            return _arrays(self._database.read(text, ids=some.tolist(), **parameters)[0])
+
+        pages = np.array_split(ids, 1 + len(ids) // _PAGE)
+        parts = [part for page in pages for part in in_parts(read, page)]
+        return [np.concatenate(column) for column in zip(*parts, strict=True)]
 
 
 def _arrays(row: Row) -> list[Array]:

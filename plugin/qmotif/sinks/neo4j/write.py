@@ -8,15 +8,14 @@ from uuid import uuid4
 
 import numpy as np
 
-from qmotif.config import Config
-from qmotif.database.connection import Database, HeapError, Transaction, query
+from qmotif.database.connection import Database, OverloadError, Transaction
+from qmotif.database.cypher import query
 from qmotif.database.migrations import migrate, pending
 from qmotif.sinks.neo4j.difference import NODE_COLUMNS, Change, Clusters, Difference
 from qmotif.sinks.neo4j.stored import Stored, holder
-from qmotif.sources.network import Network
+from qmotif.sinks.neo4j.witness import Witness
 from quantum_core.errors import QmotifError, suggest
 from quantum_core.graphs.motif_graph import MotifGraph
-from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Progress, silent
 
 Guard = Callable[[Transaction], None]
@@ -25,7 +24,7 @@ Guard = Callable[[Transaction], None]
 BATCH = 400_000
 """Changes in one transaction. A 2 GB heap holds about twice that."""
 _STATEMENT = 50_000
-_LEAST_BATCH = 1000
+_LEAST_BATCH = 100
 _ATTEMPTS = 20
 
 
@@ -49,25 +48,26 @@ class Writer:
     def write(
         self,
         stored: Stored,
-        config: Config,
-        network: Network,
+        overwrite: bool,
+        witness: Witness,
         weights: MotifGraph,
         clusters: Clusters | None,
     ) -> Written:
         """Without clusters, those of an earlier run stay as they are."""
 
         def plan(stored: Stored) -> Difference:
-            difference = Difference(stored, config.overwrite)
-            difference.set_pairs(network.ids, weights)
+            difference = Difference(stored, overwrite)
+            difference.set_pairs(stored.ids, weights)
             if clusters:
-                difference.set_clusters(network.ids, clusters, weights.degrees)
+                difference.set_clusters(stored.ids, clusters, weights.degrees)
             return difference
 
-        return self._converge(stored, plan, partial(_send, network, config.node_key), keep=True)
+        return self._converge(stored, plan, partial(_send, witness), keep=True)
 
     def clean(self, name: str, overwrite: bool = False) -> Written:
         pending(self.database)
-        stored, none = Stored(self.database, name), np.empty(0, np.int32)
+        none = np.empty(0, np.int32)
+        stored = Stored(self.database, name, none)
         if stored.revision is None:
             names = [row["name"] for row in stored.enrichments]
             return Written(warnings=[f"No enrichment is named {name!r}. {suggest(name, names)}"])
@@ -78,7 +78,7 @@ class Writer:
             difference.set_clusters(none, None, none)
             return difference
 
-        return self._converge(stored, plan, partial(_send, None, None), keep=False)
+        return self._converge(stored, plan, partial(_send, None), keep=False)
 
     def _converge(
         self,
@@ -92,28 +92,32 @@ class Writer:
             difference = plan(stored)
             written.warnings = difference.warnings
             written.write_property = next(iter(difference.properties), None)
-            batches = list(_batches(difference.changes, size)) or ([] if keep else [[]])
+            batches = list(_batches(difference.changes, size))
+            unlisted = stored.tagged is None and difference.tagged is not None
+            if not batches and (unlisted or not keep):
+                batches = [[]]
             if batches:
                 migrate(self.database)
             try:
                 for number, batch in enumerate(batches, start=1):
                     self._progress("Writing", (number - 1) / len(batches))
-                    step = partial(
-                        self._apply, difference, batch, send, number == len(batches), keep
-                    )
-                    stored.revision, done = self.database.transact(step)
+                    ends = number == 1, number == len(batches)
+                    step = partial(self._apply, difference, batch, send, *ends, keep)
+                    stored.revision, done = self.database.transact(step, timeouts=1)
                     written.counts += done.counts
                     written.gone |= done.gone
-            except HeapError:
-                size = min(size, sum(change.size for change in difference.changes)) // 4
-                if size < _LEAST_BATCH:
+            except OverloadError:
+                # The least is tried too, also if there is less to do: a cold server is slow.
+                if size <= _LEAST_BATCH:
                     raise
+                changes = sum(change.size for change in difference.changes)
+                size = max(_LEAST_BATCH, min(size, changes) // 4)
             except _StaleError:
                 pass
             else:
                 self._progress("Writing", 1.0)
                 return written
-            stored = Stored(self.database, stored.name)
+            stored = stored.anew()
         raise QmotifError(f"Others keep writing the enrichment {stored.name!r}. Try again later.")
 
     def _apply(
@@ -121,6 +125,7 @@ class Writer:
         difference: Difference,
         batch: list[Change],
         send: Callable[[Transaction, Change, Written], None],
+        first: bool,
         last: bool,
         keep: bool,
         tx: Transaction,
@@ -145,8 +150,17 @@ class Writer:
         for change in batch:
             send(tx, change, written)
         record = "write/unregister" if last and not keep else "write/register"
+        tagged = difference.tagged
+        if not last and tagged is not None and difference.tagged_before is not None:
+            tagged = np.union1d(tagged, difference.tagged_before) if first else None
         tx.rows(
-            query(record), name=stored.name, revision=revision, properties=properties, labels=labels
+            query(record),
+            name=stored.name,
+            revision=revision,
+            properties=properties,
+            labels=labels,
+            listed=difference.tagged is not None,
+            tagged=None if tagged is None else tagged.tolist(),
         )
         if self._guard:
             self._guard(tx)
@@ -168,24 +182,14 @@ def _batches(changes: list[Change], size: int) -> Iterator[list[Change]]:
         yield batch
 
 
-def _send(
-    network: Network | None, key: str | None, tx: Transaction, change: Change, written: Written
-) -> None:
-    if network is not None and (ends := [name for name in NODE_COLUMNS if name in change.columns]):
+def _send(witness: Witness | None, tx: Transaction, change: Change, written: Written) -> None:
+    if witness is not None and (ends := [name for name in NODE_COLUMNS if name in change.columns]):
         nodes = np.stack([change.columns[name] for name in ends])
-        gone = _gone(tx, network, key, np.unique(nodes))
+        gone = witness.gone(tx, np.unique(nodes))
         written.gone.update(gone.tolist())
-        ids = {name: network.ids[change.columns[name]] for name in ends}
-        change = change._replace(columns=change.columns | ids).take(
-            np.flatnonzero(~np.isin(nodes, gone).any(axis=0))
-        )
+        ids = {name: witness.network.ids[change.columns[name]] for name in ends}
+        present = np.flatnonzero(~np.isin(nodes, gone).any(axis=0))
+        change = change._replace(columns=change.columns | ids).take(present)
     columns = {name: values.tolist() for name, values in change.columns.items()}
     (row,) = tx.rows(query(change.query), **columns, **change.constants)
     written.counts[change.counter] += row["count"]
-
-
-def _gone(tx: Transaction, network: Network, key: str | None, nodes: Array) -> Array:
-    """The nodes that were deleted since the read, also if a new one has taken the id."""
-    keys = network.names.gather(nodes).to_list() if key else []
-    (row,) = tx.rows(query("write/present"), ids=network.ids[nodes].tolist(), key=key, keys=keys)
-    return np.delete(nodes, row["positions"])

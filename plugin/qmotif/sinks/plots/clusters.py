@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 
-from qmotif.results import ClusterResult
+from qmotif.report import Report
 from qmotif.sinks.plots.canvas import COLOURS, canvas, plain_log_ticks
 from qmotif.sinks.plots.layout import pack_discs, within_disc
+from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.runtime.arrays import Array
 
 _MOST_CLUSTERS = 120
@@ -16,8 +18,9 @@ _MOST_NAMES = 150
 _MOST_CAPTIONS = 30
 
 
-def plot_clusters(result: ClusterResult, path: Path) -> None:
-    report = result.report
+def plot_clusters(
+    report: Report, graph: MotifGraph, names: pl.Series, labels: Array, profile: Array, path: Path
+) -> None:
     with canvas(path, 13, 8) as figure:
         axes = figure.subplot_mosaic([["graph", "cut"], ["graph", "sizes"]], width_ratios=[3, 1])
         method = report.method + (f" on {report.backend}" if report.backend else "")
@@ -30,8 +33,8 @@ def plot_clusters(result: ClusterResult, path: Path) -> None:
         if not report.pair_count:
             axes["graph"].text(0.5, 0.5, "The motif never occurs.", ha="center")
             return
-        _draw_graph(axes["graph"], result)
-        _draw_cut(axes["cut"], result)
+        _draw_graph(axes["graph"], graph, names, labels)
+        _draw_cut(axes["cut"], report, profile)
         sizes, conductances = np.array([(c.size, c.conductance) for c in report.clusters]).T
         colours = [_colour(cluster.community_id) for cluster in report.clusters]
         axes["sizes"].scatter(
@@ -48,11 +51,10 @@ def _colour(cluster: int) -> str:
     return COLOURS[cluster % len(COLOURS)]
 
 
-def _draw_graph(axes: Any, result: ClusterResult) -> None:
+def _draw_graph(axes: Any, graph: MotifGraph, names: pl.Series, labels: Array) -> None:
     from matplotlib.patches import Circle
 
-    graph = result.weights.motif_graph
-    labels, matrix = np.where(graph.degrees > 0, result.labels, -1), graph.matrix()
+    labels, matrix = np.where(graph.degrees > 0, labels, -1), graph.matrix()
     clusters, sizes = np.unique(labels[labels >= 0], return_counts=True)
     shown = np.argsort(-sizes, kind="stable")[:_MOST_CLUSTERS]
     radii, count = np.sqrt(sizes[shown]), int(sizes[shown].sum())
@@ -85,7 +87,7 @@ def _draw_graph(axes: Any, result: ClusterResult) -> None:
             )
     if count <= _MOST_NAMES:
         for node in np.flatnonzero(discs >= 0).tolist():
-            name, spot = str(result.weights.network.names[node])[-12:], places[node]
+            name, spot = str(names[node])[-12:], places[node]
             axes.annotate(
                 name,
                 (spot.real, spot.imag),
@@ -125,8 +127,8 @@ def _draw_lines(axes: Any, ends: Array, weights: Array, widest: float) -> None:
     )
 
 
-def _draw_cut(axes: Any, result: ClusterResult) -> None:
-    values, profile, k = result.report.eigenvalues[:40], result.sweep_profile, result.report.k or 0
+def _draw_cut(axes: Any, report: Report, profile: Array) -> None:
+    values, k = report.eigenvalues[:40], report.k or 0
     if len(profile):
         axes.plot(np.arange(1, len(profile) + 1), profile, color=COLOURS[0])
         axes.plot(profile.argmin() + 1, profile.min(), "o", color=COLOURS[3])

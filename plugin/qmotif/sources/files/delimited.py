@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from itertools import islice, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -20,92 +21,122 @@ from qmotif.sources.files.layout import (
     sniff_delimiter,
     split_line,
 )
-from qmotif.sources.files.raw import as_utf8, check_line_lengths
-from qmotif.sources.table import Table
+from qmotif.sources.files.text import as_utf8, check_line_lengths
+from qmotif.sources.sheet import Sheet
 from quantum_core.errors import InputError
 
 _BLOCK_BYTES = 2**24
 _BLOCK_ROWS = 100_000
 _SAMPLE_BYTES = 2**21
 _DECLARED = re.compile(rb'\A"?sep=([\t;|,])"?[;,]*(?=\n)')
+_UNDIRECTED = re.compile(r"\A%\s*sym\b|^#\s*Undirected graph", re.MULTILINE)
+_TWO_SETS = re.compile(r"%\s*bip\b")
+"""As KONECT and SNAP declare them."""
+_NUMBERED_NAME = re.compile(r"#[0-9][^,;|\t]*[,;|\t]")
+_NEVER = r"[^\s\S]"
 
 
-def read_delimited(data: bytes, config: Config) -> Table:
+class _Dialect(NamedTuple):
+    delimiter: str
+    quote: str
+    marks: str
+    """What begins a comment."""
+
+    def comment(self, width: int) -> tuple[str, str]:
+        """A line is a comment if it matches the first pattern, and not the second: a whole row."""
+        cell = f"[^{self.delimiter}]*"
+        row = rf"^[#%][^\s#%]{cell}(?:[{self.delimiter}]{cell}){{{width - 1},}}$"
+        start = rf"^\s*[{self.marks}]" if self.marks else _NEVER
+        return start, _NEVER if self.delimiter == " " else row
+
+
+def read_delimited(data: bytes, config: Config) -> Sheet:
     data, warnings = as_utf8(data, config.encoding)
     check_line_lengths(data)
     delimiter = DELIMITERS.get(config.delimiter or "")
     if declared := _DECLARED.match(data):
         delimiter, data = delimiter or declared[1].decode(), data[declared.end() :]
     marks = _comment_marks(data)
-    sample, comment = _sample(data, marks)
-    delimiter = delimiter or sniff_delimiter([text for _, text in sample] or [""])
-    rows = [Row(line, split_line(text, delimiter)) for line, text in sample]
-    rows = [row for row in rows if any(row.cells)]
-    layout = find_layout(rows, config, split_line(comment, delimiter))
-    stream = io.BytesIO(data)
-    for _ in range(layout.first_line - 1):
-        stream.readline()
-    split = _quoted_blocks if data.find(b'"', stream.tell()) >= 0 else _plain_blocks
-    blocks = [_tidy(block, layout) for block in split(stream, delimiter, marks, layout)]
-    if not blocks:
-        raise InputError("The file has a header and no rows. Give one relationship a line.")
-    frame = pl.concat(blocks, rechunk=False)
-    warnings += [*layout.warnings, *_doubtful_comments(data, delimiter, marks, layout)]
-    table = Table(
+    sample, comments = _sample(data, marks)
+    texts = [text for _, text in sample] or [""]
+    quote = _quote_mark(texts)
+    dialect = _Dialect(delimiter or sniff_delimiter(texts, quote), quote, marks)
+    rows = [Row(line, split_line(text, dialect.delimiter, quote)) for line, text in sample]
+    above = split_line(comments[-1].lstrip("#% \t") if comments else "", dialect.delimiter, quote)
+    layout = find_layout([row for row in rows if any(row.cells)], config, above)
+    frame = _cells(data, dialect, layout)
+    preamble = "\n".join(comments)
+    sheet = Sheet(
         pl.DataFrame([frame[str(i)].alias(name) for i, name in enumerate(layout.names)]),
         frame["line"].to_numpy(),
         layout.named,
-        doubt_point=delimiter == ";",
-        warnings=tuple(warnings),
+        undirected=bool(_UNDIRECTED.search(preamble)),
+        two_sets=bool(_TWO_SETS.match(preamble)),
+        doubt_point=dialect.delimiter == ";",
+        warnings=(*warnings, *layout.warnings, *_doubtful_comments(data, dialect, layout)),
     )
     misfits = frame["cells"].to_numpy()
     if not (bad := misfits > 0).any():
-        return table
+        return sheet
     count, width = misfits[np.argmax(bad)], len(layout.names)
     problem = f"has too {'few' if count < width else 'many'} cells: {count}, not {width}"
-    return table.rejecting(bad, problem, config)
+    return sheet.rejecting(bad, problem, config)
 
 
-def _comment_marks(data: bytes) -> bytes:
+def _cells(data: bytes, dialect: _Dialect, layout: Layout) -> pl.DataFrame:
+    stream = io.BytesIO(data)
+    for _ in range(layout.first_line - 1):
+        stream.readline()
+    quoted = data.find(dialect.quote.encode(), stream.tell()) >= 0
+    split = _quoted_blocks if quoted else _plain_blocks
+    blocks = [_tidy(block, layout) for block in split(stream, dialect, layout)]
+    if not blocks:
+        raise InputError("The file has a header and no rows. Give one relationship a line.")
+    return pl.concat(blocks, rechunk=False)
+
+
+def _quote_mark(lines: list[str]) -> str:
+    """An apostrophe, if it encloses a cell in every row."""
+    enclosed = re.compile(r"(?:^|[,;|\s])'[^']*'\s*(?:[,;|\s]|$)")
+    rows = lines[1:] or lines
+    return "'" if all(enclosed.search(line) and line[0] != '"' for line in rows) else '"'
+
+
+def _comment_marks(data: bytes) -> str:
     """`#` and `%` begin comments, unless cells further along begin so too, as hashtags do."""
     sample = data[:_SAMPLE_BYTES]
-    return bytes(
-        mark
+    return "".join(
+        chr(mark)
         for mark in b"#%"
         if mark in data
         and not re.search(rb"(?m)^[^\s,;|]+[\t ,;|]%c\w[^\s,;|]*(?:$|[\t,;|])" % mark, sample)
     )
 
 
-def _is_comment(text: str, marks: bytes) -> bool:
-    return text.lstrip().startswith(tuple(marks.decode()))
-
-
-def _sample(data: bytes, marks: bytes) -> tuple[list[tuple[int, str]], str]:
-    """The first lines that hold something, and the last comment above them."""
+def _sample(data: bytes, marks: str) -> tuple[list[tuple[int, str]], list[str]]:
+    """The first lines that hold something, and the comments above them."""
     lines: list[tuple[int, str]] = []
-    comment, size = "", 0
+    comments, size = [], 0
     for number, raw in enumerate(io.BytesIO(data), start=1):
         text = raw.decode().rstrip("\n")
-        if _is_comment(text, marks):
-            comment = comment if lines else text.lstrip("#% \t")
+        if text.lstrip().startswith(tuple(marks)) and not _NUMBERED_NAME.match(text):
+            comments += [] if lines else [text]
         elif text.strip():
             lines.append((number, text))
             size += len(text)
         if len(lines) == SAMPLE_ROWS or size > _SAMPLE_BYTES:
             break
-    return lines, comment
+    return lines, comments
 
 
-def _plain_blocks(
-    stream: io.BytesIO, delimiter: str, marks: bytes, layout: Layout
-) -> Iterator[pl.DataFrame]:
+def _plain_blocks(stream: io.BytesIO, dialect: _Dialect, layout: Layout) -> Iterator[pl.DataFrame]:
     line, width = layout.first_line, len(layout.names)
+    special = dialect.marks + ("{\t" if dialect.delimiter == " " else "")
     while block := stream.read(_BLOCK_BYTES) + stream.readline():
-        irregular = any(mark in block for mark in marks + b"{\t" * (delimiter == " "))
-        cells = None if irregular else _regular_cells(block, delimiter, width)
+        irregular = any(mark in block for mark in special.encode())
+        cells = None if irregular else _regular_cells(block, dialect.delimiter, width)
         if cells is None:
-            cells = _any_cells(block, delimiter, marks, width)
+            cells = _any_cells(block, dialect, width)
         yield cells.with_row_index("line", line)
         line += block.count(b"\n")
 
@@ -119,20 +150,19 @@ def _regular_cells(block: bytes, delimiter: str, width: int) -> pl.DataFrame | N
         )
     except pl.exceptions.PolarsError:
         return None
-    if any(column.has_nulls() for column in cells) or block.count(delimiter.encode()) != len(
-        cells
-    ) * (width - 1):
+    surplus = block.count(delimiter.encode()) - len(cells) * (width - 1)
+    if surplus or any(column.has_nulls() for column in cells):
         return None
     return cells.with_columns(cells=pl.lit(width, pl.UInt32), extra=pl.lit(""))
 
 
-def _any_cells(block: bytes, delimiter: str, marks: bytes, width: int) -> pl.DataFrame:
+def _any_cells(block: bytes, dialect: _Dialect, width: int) -> pl.DataFrame:
     lines = pl.read_csv(
         block, has_header=False, separator="\0", quote_char=None, schema={"text": pl.String}
     )
-    text = pl.col("text")
-    if marks:
-        text = pl.when(~text.str.contains(rf"^\s*[{marks.decode()}]")).then(text)
+    text, delimiter = pl.col("text"), dialect.delimiter
+    start, row = dialect.comment(width)
+    text = pl.when(~text.str.contains(start) | text.str.contains(row)).then(text)
     if delimiter == " ":
         text = text.str.replace(TRAILER, "").str.strip_chars().str.replace_all(r"\s+", " ")
     cells = pl.col("text").list
@@ -143,11 +173,9 @@ def _any_cells(block: bytes, delimiter: str, marks: bytes, width: int) -> pl.Dat
     )
 
 
-def _quoted_blocks(
-    stream: io.BytesIO, delimiter: str, marks: bytes, layout: Layout
-) -> Iterator[pl.DataFrame]:
+def _quoted_blocks(stream: io.BytesIO, dialect: _Dialect, layout: Layout) -> Iterator[pl.DataFrame]:
     """Polars cannot say on which line a quoted row began, so the csv module splits these."""
-    width, records = len(layout.names), _records(stream, delimiter, marks, layout.first_line)
+    width, records = len(layout.names), _records(stream, dialect, layout)
     while block := list(islice(records, _BLOCK_ROWS)):
         lines, rows = zip(*block, strict=True)
         columns = zip_longest(*(row[:width] for row in rows))
@@ -165,18 +193,22 @@ def _quoted_blocks(
         )
 
 
-def _records(stream: io.BytesIO, delimiter: str, marks: bytes, first: int) -> Iterator[Row]:
+def _records(stream: io.BytesIO, dialect: _Dialect, layout: Layout) -> Iterator[Row]:
     taken: list[int] = []
-    padding = re.compile(rf'(?<=[^"{delimiter}]") +(?=[{delimiter}\n]|$)')
+    delimiter, quote, _ = dialect
+    padding = re.compile(rf"(?<=[^{quote}{delimiter}]{quote}) +(?=[{delimiter}\n]|$)")
+    start, row = map(re.compile, dialect.comment(len(layout.names)))
 
     def lines() -> Iterator[str]:
-        for number, text in enumerate(map(bytes.decode, stream), start=first):
-            if taken or not _is_comment(text, marks):
+        for number, text in enumerate(map(bytes.decode, stream), start=layout.first_line):
+            if taken or not start.match(text) or row.match(text):
                 taken.append(number)
                 yield " ".join(text.split()) if delimiter == " " else padding.sub("", text)
 
     try:
-        for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True):
+        for cells in csv.reader(
+            lines(), delimiter=delimiter, quotechar=quote, skipinitialspace=True, strict=True
+        ):
             yield Row(taken[0], cells)
             taken.clear()
     except csv.Error as error:
@@ -199,18 +231,24 @@ def _tidy(block: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     return block.filter(filled & ~header).select("line", *cells, pl.col("cells") * off)
 
 
-def _doubtful_comments(data: bytes, delimiter: str, marks: bytes, layout: Layout) -> list[str]:
-    comments = re.finditer(rb"(?m)^[%s]\w.*" % marks, data) if marks else ()
+def _doubtful_comments(data: bytes, dialect: _Dialect, layout: Layout) -> list[str]:
+    """A line that begins with a comment's mark and has a row's cells may be either."""
+    marked = re.finditer(rb"(?m)^[%s]\w.*" % dialect.marks.encode(), data) if dialect.marks else ()
     starts = [
-        comment.start()
-        for comment in comments
-        if len(cells := split_line(comment[0].decode(), delimiter)) == len(layout.names)
+        line.start()
+        for line in marked
+        if len(cells := split_line(line[0].decode(), dialect.delimiter)) == len(layout.names)
         and cells[1:] != layout.names[1:]
+        and not _NUMBERED_NAME.match(line[0].decode())
     ]
     if not starts:
         return []
     line = data.count(b"\n", 0, starts[0]) + 1
+    like_it = f"({len(starts):,} like it in all)"
+    if dialect.delimiter == " " or line < layout.first_line:
+        return [
+            f"Line {line} was skipped as a comment {like_it}. If it is a row, quote its first cell."
+        ]
     return [
-        f"Line {line} was skipped as a comment ({len(starts):,} like it in all). If it is a row, "
-        "quote its first cell."
+        f"Line {line} was read as a row {like_it}. If it is a comment, put a space after its mark."
     ]

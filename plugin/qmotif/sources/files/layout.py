@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qmotif.config import Config
-from qmotif.sources.columns import candidates, find_column, is_column_name
+from qmotif.sources.columns import find_column
+from qmotif.sources.endpoints import candidates, is_column_name, qualified
+from qmotif.sources.records import MAX_COLUMNS
 from quantum_core.errors import InputError
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 SAMPLE_ROWS = 300
-MAX_COLUMNS = 5000
 TRAILER = r"\s(?:\{[^{]*\}\s*$|[#%]\s.*)"
 """What may follow a row of a whitespace list: NetworkX's attributes, or a comment."""
 
@@ -33,20 +34,22 @@ class Layout(NamedTuple):
     warnings: list[str]
 
 
-def split_line(line: str, delimiter: str) -> list[str]:
+def split_line(line: str, delimiter: str, quote: str = '"') -> list[str]:
     line = " ".join(re.sub(TRAILER, "", line).split()) if delimiter == " " else line
-    if '"' in line and len(line) < csv.field_size_limit():
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    if quote in line and len(line) < csv.field_size_limit():
+        cells = next(
+            csv.reader([line], delimiter=delimiter, quotechar=quote, skipinitialspace=True)
+        )
     else:
         cells = line.split(delimiter)
     return [cell.strip() for cell in cells]
 
 
-def sniff_delimiter(lines: Sequence[str]) -> str:
+def sniff_delimiter(lines: Sequence[str], quote: str) -> str:
     """The delimiter that gives most lines the same number of cells, two or more."""
 
     def score(delimiter: str) -> tuple[float, bool]:
-        rows = [split_line(line, delimiter) for line in lines]
+        rows = [split_line(line, delimiter, quote) for line in lines]
         width, count = _usual_width(rows)
         if delimiter != " ":
             return count + 0.5 * any(all(candidates(row)) for row in rows[:_TITLE_ROWS]), True
@@ -97,12 +100,19 @@ def _recognised(cells: list[str], config: Config, sure: bool) -> bool:
     if any(_VALUE.fullmatch(cell) for cell in cells):
         return False
     given = [c for c in (config.source_column, config.target_column) if c and not c[-1].isdigit()]
-    if given and all(find_column(cells, name) is not None for name in given):
+    if given and all(_names_columns(cells, wanted) for wanted in given):
+        return True
+    if {"_start", "_end", "_type"} <= set(cells) or qualified(cells):
         return True
     sources, targets = candidates(cells)
     # Names such as `a` and `b`, or `node1`, are ids just as often.
     ends = [end for end in sources + targets if len(end) > 1 and not re.search(r"\d", end)]
     return len(ends) >= 2 and (not sure or len(" ".join(cells)) > 5)
+
+
+def _names_columns(cells: list[str], wanted: str) -> bool:
+    ways = ([wanted], map(str.strip, wanted.split("+")))
+    return any(all(find_column(cells, name) is not None for name in names) for names in ways)
 
 
 def _is_title(cells: list[str], width: int) -> bool:
@@ -119,15 +129,16 @@ def _looks_like_header(cells: list[str], rest: Sequence[Row]) -> bool:
     if any(_VALUE.fullmatch(cell) for cell in cells) or known & set(cells[:2]):
         return False
     columns = list(zip(*below, strict=True))
-    return any(map(is_column_name, cells)) or any(
-        all(map(_VALUE.fullmatch, column))
-        or (
-            not re.search(r"\d", name)
-            and len(column) > 2
-            and all(re.search(r"\d", c) for c in column)
-        )
-        for name, column in zip(cells, columns, strict=False)
-    )
+    # `protein1, protein2` is a header, unless the ids below are numbered like that.
+    stem = cells[0].removesuffix("1")
+    if stem[2:] and cells[1:2] == [stem + "2"] and not any(c.startswith(stem) for c in known):
+        return True
+    return any(map(is_column_name, cells)) or any(map(_differs_from_cells, cells, columns))
+
+
+def _differs_from_cells(name: str, column: Sequence[str]) -> bool:
+    numbered = len(column) > 2 and all(re.search(r"\d", cell) for cell in column)
+    return all(map(_VALUE.fullmatch, column)) or (numbered and not re.search(r"\d", name))
 
 
 def _unique(cells: list[str]) -> list[str]:

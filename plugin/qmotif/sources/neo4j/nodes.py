@@ -1,69 +1,72 @@
 """Reading nodes in pages, and naming them by their key."""
 
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from qmotif.database.connection import Database, query
-from qmotif.sources.network import as_text, name_order, series_of
-from quantum_core.errors import InputError
+from qmotif.config import Config
+from qmotif.database.connection import Row, in_parts
+from qmotif.database.cypher import query
+from qmotif.database.tags import tag_properties
+from qmotif.sources.neo4j.part import Part
+from qmotif.sources.table import Marks, Nodes, as_text, name_order, series_of
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Runner
 
 _PAGE = 25_000
 
 
-class Nodes(NamedTuple):
-    ids: Array
-    element_ids: pl.Series
-    degrees: Array
-    keys: list[object]
-    labels: dict[str, Array]
-
-
 def read_nodes(
-    database: Database, ids: Array, key: str | None, labels: Sequence[str], runner: Runner
-) -> Nodes:
-    def read(page: Array) -> dict[str, list[object]]:
-        return database.read(query("read/nodes"), ids=page.tolist(), key=key, wanted=list(labels))[
-            0
-        ]
+    part: Part, ids: Array, config: Config, labels: Sequence[str], runner: Runner
+) -> tuple[Nodes, Array, Array]:
+    """The nodes, the order of their names, and how many payments each makes."""
+    key, tags = config.node_key, None
+    if config.write:
+        tags = tag_properties(
+            part.database.read(query("stored/enrichments")), config.write_property
+        )
 
-    pages = list(runner.map("Reading nodes", read, np.array_split(ids, 1 + len(ids) // _PAGE)))
+    def read(some: Array) -> Row:
+        return part.read("read/nodes", ids=some.tolist(), key=key, wanted=list(labels), tags=tags)
+
+    parts = np.array_split(ids, 1 + len(ids) // _PAGE)
+    pages = list(
+        chain(*runner.map("Reading nodes", lambda page: list(in_parts(read, page)), parts))
+    )
     found = {name: list(chain.from_iterable(page[name] for page in pages)) for name in pages[0]}
     carried = pl.Series(found["labels"], dtype=pl.List(pl.String))
-    return Nodes(
-        np.array(found["ids"], np.int64),
-        pl.Series("node", found["elementIds"], pl.String),
-        np.array(found["degrees"], np.int64),
-        found["keys"],
+    element_ids = pl.Series("node", found["elementIds"], pl.String)
+    ids, degrees = np.array(found["ids"], np.int64), np.array(found["degrees"], np.int64)
+    nodes = Nodes(
+        element_ids,
         {label: carried.list.contains(label).to_numpy() for label in labels},
+        ids,
+        element_ids,
+        None if tags is None else Marks.of(found["marks"], tags),
     )
-
-
-def named_order(nodes: Nodes, key: str | None, linked: Array) -> tuple[Array, pl.Series]:
-    """The nodes in the order of their names, and those. Unlinked nodes with no key are left out."""
     if key is None:
-        order = np.argsort(nodes.ids)
-        return order, nodes.element_ids.gather(order)
-    keyless = np.array([value == [] for value in nodes.keys], bool)
-    if (missing := keyless & linked).any():
-        raise InputError(
-            f"The nodeKey {key!r} is missing on {missing.sum():,} of the nodes, such as "
-            f"{nodes.element_ids[int(np.argmax(missing))]}. Choose another nodeKey, or read "
-            "fewer nodes with nodeLabels (--node-labels)."
+        return nodes, np.argsort(ids), degrees
+    return *_named(nodes, key, found["keys"]), degrees
+
+
+def _named(nodes: Nodes, key: str, values: list[object]) -> tuple[Nodes, Array]:
+    keyless = np.array([value == [] for value in values], bool)
+    keyed = np.flatnonzero(~keyless)
+    names = series_of([values[i] for i in keyed] if keyless.any() else values)
+    texts, repeated = as_text(names), np.zeros(len(values), bool)
+    repeated[keyed] = texts.is_duplicated().to_numpy()
+    order = np.r_[keyed[name_order(names)], np.flatnonzero(keyless)]
+    if keyless.any():
+        names = series_of(
+            [None if missing else v for v, missing in zip(values, keyless, strict=True)]
         )
-    kept = np.flatnonzero(~keyless)
-    names = series_of([nodes.keys[i] for i in kept] if keyless.any() else nodes.keys)
-    if (texts := as_text(names)).n_unique() < len(texts):
-        name, count = Counter(texts).most_common(1)[0]
-        raise InputError(
-            f"The nodeKey {key!r} is repeated: {count:,} nodes have the value {name!r}, as text "
-            "or as a number. Choose a unique nodeKey, or read fewer nodes with nodeLabels."
-        )
-    order = name_order(names)
-    return kept[order], names.gather(order)
+    twice = texts.filter(repeated[keyed]).first()
+    problems = {
+        f"The nodeKey {key!r} is missing on {{count}} of the nodes": keyless,
+        f"The nodeKey {key!r} is repeated: {twice!r} and the like, as text or as a number, name {{count}} nodes": repeated,
+    }
+    unnamed = {why: mask for why, mask in problems.items() if mask.any()}
+    return replace(nodes, names=names, unnamed=unnamed), order

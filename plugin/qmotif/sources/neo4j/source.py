@@ -1,167 +1,182 @@
-"""Neo4j as a source: adjacency lists read in pages, straight into arrays."""
+"""Neo4j as a source: adjacency lists read in pages, straight into a table."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.database.connection import Database, query
-from qmotif.sources.neo4j.nodes import named_order, read_nodes
-from qmotif.sources.network import Network, known_names, positions
-from qmotif.sources.values.cells import Cells
-from qmotif.sources.values.payments import with_payments
-from qmotif.times import per_second
+from qmotif.database.connection import Database, in_parts
+from qmotif.sources.build import network_of
+from qmotif.sources.columns import Roles, columns_named, roles_of
+from qmotif.sources.neo4j.nodes import read_nodes
+from qmotif.sources.neo4j.pages import Page, joined, page_of_lists, page_of_payments
+from qmotif.sources.neo4j.part import Part
+from qmotif.sources.neo4j.period import Period
+from qmotif.sources.network import EMPTY, Needs, Network, known_names, positions
+from qmotif.sources.table import Table
 from quantum_core.errors import InputError, suggest
-from quantum_core.graphs.graph import Graph
-from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Runner
 
 _PAGE = 50_000
 """Relationships in one answer, which the server holds on its heap."""
+_PROBED = 5000
+"""The nodes whose payments show which properties there are."""
 _MOST_READERS = 4
-
-
-class _Page(NamedTuple):
-    sources: Array
-    targets: Array
-    amounts: Cells | None = None
-    times: Cells | None = None
-    types: Array | None = None
-    origins: Array | None = None
 
 
 class DatabaseSource:
     """Pages are separate transactions. A relationship to a node that came later is left out."""
 
-    def __init__(
-        self, database: Database, config: Config, motifs: Sequence[Motif], runner: Runner
-    ) -> None:
-        self.database, self._config = database, config
+    def __init__(self, database: Database, config: Config, needs: Needs, runner: Runner) -> None:
+        self._part = part = Part(database, config)
+        self._config, self._needs = config, needs
         self._runner = Runner(min(runner.workers, _MOST_READERS), runner.progress)
-        labels, types, properties = database.read(query("read/names"))[0].values()
-        if "MOTIF" in config.relationship_types:
-            raise InputError("MOTIF relationships are results, never input. Name other types.")
-        types = [name for name in types if name != "MOTIF"]
-        self._labels = known_names("label", config.node_labels, labels)
-        self._types = known_names("relationship type", config.relationship_types, types) or types
-        self._type_names = self._types
-        if config.payment_label is not None:
-            self._type_names = known_names("label", [config.payment_label], labels)
-        wanted = frozenset().union(*(label for motif in motifs for label in motif.labels))
-        self._motif_labels = known_names("label", sorted(wanted), labels)
-        self._typed = any(
-            known_names("relationship type", m.types, self._type_names) for m in motifs
-        )
-        for option, name in (
-            ("nodeKey", config.node_key),
-            ("weightProperty", config.amount_property),
-            ("timeProperty", config.time_property),
-        ):
-            if name is not None and name not in properties and types:
-                raise InputError(
-                    f"The graph has no property {name!r} for {option}. {suggest(name, properties)}"
-                )
+        wanted = frozenset().union(*(label for motif in needs.motifs for label in motif.labels))
+        self._motif_labels = known_names("label", sorted(wanted), part.all_labels)
+        typed = [known_names("relationship type", m.types, part.kinds) for m in needs.motifs]
+        self._typed = any(typed)
+        key = config.node_key
+        if key is not None and key not in part.properties and part.types:
+            raise InputError(
+                f"The graph has no property {key!r} for nodeKey. {suggest(key, part.properties)}"
+            )
+        self._roles: Roles | None = None
 
     def read(self) -> Network:
-        return self._network(self._ids("read/all_nodes"), identify=False)
+        part, payments = self._part, None
+        if not part.types:
+            raise InputError(EMPTY)
+        roles = self._find_roles()
+        period = self._period(roles)
+        if period is not None:
+            payments = period.payments()
+        page = None if payments is None else self._by_payment(payments, roles)
+        if page is not None and part.has_types and not part.labels:
+            ids = part.among(np.union1d(page.sources, page.targets))
+        else:
+            ids = part.nodes()
+        table = self._table(ids, roles, page, identify=False)
+        if part.payment and not len(table.sources) and not table.dropped:
+            raise InputError(
+                f"No {part.payment} node has a relationship in from a payer and one out to a payee. "
+                "If both point the same way, name their types with paymentFrom and paymentTo "
+                "(--payment-from, --payment-to)."
+            )
+        return network_of(table, self._config, self._needs, roles)
 
     def locate(self, names: Sequence[object]) -> Array:
-        return np.array([self._locate(str(name)) for name in names])
+        return np.array([self._part.locate(str(name)) for name in names])
 
     def near(self, ids: Array, hops: int) -> Network:
-        step = "read/neighbours_by_payment" if self._config.payment_label else "read/neighbours"
         inside = frontier = np.unique(ids)
         # A node's degree is known only once all its neighbours are read.
         for _ in range(hops + (self._config.max_degree is not None)):
-            reached = self._ids(step, ids=frontier.tolist(), types=self._types)
+            reached = self._part.neighbours(frontier)
             inside, frontier = np.union1d(inside, reached), np.setdiff1d(reached, inside)
-        return self._network(inside, identify=True)
+        roles = self._find_roles(inside)
+        table = self._table(inside, roles, None, identify=True)
+        return network_of(table, self._config, self._needs, roles)
 
-    def _ids(self, finder: str, **parameters: object) -> Array:
-        (row,) = self.database.read(
-            query(finder, "read/chosen_ids"),
-            labels=self._labels,
-            payment=self._config.payment_label,
-            **parameters,
+    def _find_roles(self, ids: Array | None = None) -> Roles:
+        """Among the properties that the options name, and those of the first payments."""
+        config, part = self._config, self._part
+        if self._roles is None:
+            names: list[str] = []
+            if config.amount_property or config.time_property or self._needs.payments:
+                names = self._first_keys(ids)
+            for option, wanted in (
+                (
+                    "weightProperty",
+                    config.weight_property if self._needs.payments else config.amount_property,
+                ),
+                ("timeProperty", config.time_property),
+                ("currencyProperty", config.currency_property),
+            ):
+                names += (
+                    columns_named(part.properties, wanted, option, "property") if wanted else ()
+                )
+            self._roles = roles_of(sorted({*names}), config, self._needs.payments, "property")
+        return self._roles
+
+    def _first_keys(self, ids: Array | None) -> list[str]:
+        part = self._part
+        if ids is None and not part.labels:
+            return list(part.read("find/payments", "read/keys")["keys"])
+        some = part.nodes() if ids is None else ids
+        some = some[:: 1 + len(some) // _PROBED].tolist()
+        return list(part.read("read/of_nodes", "read/keys", ids=some, ranges=None, time="")["keys"])
+
+    def _period(self, roles: Roles) -> Period | None:
+        limited = self._config.since is not None or self._config.until is not None
+        if limited and len(roles.time) == 1:
+            return Period(self._part, self._config, roles.time[0])
+        return None
+
+    def _table(self, ids: Array, roles: Roles, page: Page | None, identify: bool) -> Table:
+        part, period = self._part, self._period(roles)
+        nodes, order, degrees = read_nodes(
+            part, ids, self._config, self._motif_labels, self._runner
         )
-        return np.array(row["ids"], np.int64)
-
-    def _locate(self, name: str) -> int:
-        key, ids = self._config.node_key, self._ids("read/node_by_element_id", name=name)
-        if not len(ids) and key is not None:
-            ids = self._ids("read/named_nodes", name=name, key=key)
-        if len(ids) != 1:
-            raise InputError(
-                f"The graph has {len(ids) or 'no'} nodes whose {key or 'element id'} is {name!r}. "
-                "Check the id, nodeKey (--node-key) and nodeLabels."
-            )
-        return int(ids[0])
-
-    def _network(self, ids: Array, identify: bool) -> Network:
-        config = self._config
-        nodes = read_nodes(self.database, ids, config.node_key, self._motif_labels, self._runner)
-        filled = np.cumsum(nodes.degrees + 1) // _PAGE
-        parts = np.split(nodes.ids, np.flatnonzero(np.diff(filled)) + 1)
-        pages = self._runner.map("Reading relationships", partial(self._page, identify), parts)
-        sources, targets, amounts, times, types, origins = zip(*pages, strict=True)
-        ends = positions(nodes.ids, np.stack([np.concatenate(sources), np.concatenate(targets)]))
-        inside = ends[1] >= 0
-        ends, linked = ends[:, inside], np.zeros(len(nodes.ids), bool)
-        linked[ends] = True
-        order, names = named_order(nodes, config.node_key, linked)
-        first, second = positions(order, ends)
-        graph = Graph(
-            len(order),
-            first,
-            second,
-            types=None if types[0] is None else np.concatenate(types)[inside],
-            type_names=tuple(self._type_names),
-            labels={label: mask[order] for label, mask in nodes.labels.items()},
+        assert nodes.ids is not None
+        if page is None:
+            filled = np.cumsum(degrees + 1) // _PAGE
+            pieces = np.split(nodes.ids, np.flatnonzero(np.diff(filled)) + 1)
+            page = self._pages(pieces, "read/of_nodes", roles, period, identify)
+        ends = positions(nodes.ids, np.stack([page.sources, page.targets]))
+        frame = pl.DataFrame(page.columns)
+        table = Table(nodes, ends[0], ends[1], frame, page.origins, selected=True)
+        if (ends < 0).any():
+            table = table.take(np.flatnonzero((ends >= 0).all(axis=0)))
+        table = Table.of(
+            nodes,
+            table.sources,
+            table.targets,
+            table.frame,
+            order,
+            origins=table.origins,
+            selected=True,
         )
-        identities = np.concatenate(origins)[inside] if identify else None
-        network = Network(
-            graph, names, nodes.ids[order], identities, nodes.element_ids.gather(order)
-        )
-        if keyless := len(nodes.ids) - len(order):
-            network = network.warning(
-                f"Left out {keyless:,} nodes that have no {config.node_key!r} and no relationship."
-            )
-        cells = [None if c[0] is None else Cells.join(c).take(inside) for c in (amounts, times)]
-        return with_payments(network, cells[0], cells[1], config)
+        if period is None or identify:
+            return table
+        total = int(degrees.sum()) if part.labels else part.size
+        unread = total - int(np.sum(ends[0] >= 0))
+        return replace(table, dropped={"outsidePeriod": unread} if unread > 0 else {})
 
-    def _page(self, identify: bool, ids: Array) -> _Page:
-        config = self._config
-        amount, time, payment = config.amount_property, config.time_property, config.payment_label
-        if not (amount or time or payment or identify or self._typed):
-            (row,) = self.database.read(
-                query("read/adjacency"), ids=ids.tolist(), types=self._types
-            )
-            lengths = np.fromiter(map(len, row["lists"]), np.int64)
-            targets = np.fromiter(chain.from_iterable(row["lists"]), np.int64, lengths.sum())
-            return _Page(np.repeat(np.array(row["ids"], np.int64), lengths), targets)
-        (row,) = self.database.read(
-            query("read/payment_nodes" if payment else "read/relationships", "read/details"),
+    def _by_payment(self, ids: Array, roles: Roles) -> Page:
+        finder = "read/of_payment_nodes" if self._part.payment else "read/of_relationships"
+        return self._pages(np.array_split(ids, 1 + len(ids) // _PAGE), finder, roles, None, False)
+
+    def _pages(
+        self, pieces: list[Array], finder: str, roles: Roles, period: Period | None, identify: bool
+    ) -> Page:
+        read = partial(self._page, finder, roles.names, period, identify)
+        pages = self._runner.map(
+            "Reading relationships", lambda piece: list(in_parts(read, piece)), pieces
+        )
+        return joined(list(chain.from_iterable(pages)))
+
+    def _page(
+        self, finder: str, keys: list[str], period: Period | None, identify: bool, ids: Array
+    ) -> Page:
+        part, typed = self._part, self._typed or identify
+        if not (keys or typed or part.payment or self._needs.payments):
+            return page_of_lists(part.read("read/adjacency", ids=ids.tolist()))
+        row = part.read(
+            finder,
+            f"read/{part.shape}_rows",
+            "read/details",
             ids=ids.tolist(),
-            types=self._types,
-            payment=payment,
-            amount=amount,
-            time=time,
-            perSecond=per_second(config.time_unit),
-            typed=self._typed or identify,
+            keys=keys,
+            time=period.time if period else "",
+            ranges=period.ranges if period else None,
+            typed=typed,
+            numbered=self._needs.payments,
             identify=identify,
-            nan=np.nan,
         )
-        types = pl.Series(row["types"], dtype=pl.Enum(self._type_names)).to_physical().to_numpy()
-        return _Page(
-            np.array(row["sources"], np.int64),
-            np.array(row["targets"], np.int64),
-            Cells.of_values(amount, row["amounts"]) if amount else None,
-            Cells.of_values(time, row["times"]) if time else None,
-            types if self._typed or identify else None,
-            np.array(row["origins"], object).reshape(-1, 3 if payment else 1),
-        )
+        parts = (3 if part.payment else 1) if identify else 0
+        return page_of_payments(row, keys, part.kinds if typed else None, parts)

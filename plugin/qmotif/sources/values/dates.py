@@ -1,7 +1,8 @@
-"""Dates and times in text, as seconds since 1970. A time with no offset is in UTC."""
+"""Dates and times in text, as seconds since 1970. A time with no offset or zone is in UTC."""
 
 import polars as pl
 
+from qmotif.sources.values.zones import in_zones
 from quantum_core.errors import InputError
 
 _MONTHS = {
@@ -30,21 +31,51 @@ _SPELLING = (
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?"
     rf"{_PART}[-/.,\s]+{_PART}[-/.,\s]+([0-9]{{1,4}})\.?"
     r"(?:(?:t|,?\s+(?:at\s+)?)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))?\s*([ap]m)?"
-    r"\s*(?:z|utc|gmt)?(?:([-+])([0-9]{1,2}):?([0-9]{2})?)?(?:\[.*\])?)?$"
+    r"\s*(?:(?:z|utc|gmt)?([-+])([0-9]{1,2}):?([0-9]{2})?)?"
+    r"(?:\s*[\[(]?([a-z][-+\w/ ]*?)[\])]?)?)?$"
 )
-_FIELDS = ["a", "b", "c", "hour", "minute", "second", "half", "sign", "shift", "shift_minutes"]
-_COMPACT = r"^([0-9]{4})([0-9]{2})([0-9]{2})(?:t?([0-9]{2})([0-9]{2})([0-9]{2})(z?))?$"
+_FIELDS = "a b c hour minute second half sign shift shift_minutes zone".split()
+_RESPELLINGS = {
+    # 20240131T1430 and 20240131 14:30:00
+    r"^([0-9]{4})([0-9]{2})([0-9]{2})(?:$|[-t_ ]([0-9]))": "$1-$2-$3 $4",
+    r"^([0-9-]{10})[t ]([0-9]{2})([0-9]{2})([0-9]{2})": "$1 $2:$3:$4",
+    r"^([0-9-]{10})[t ]([0-9]{2})([0-9]{2})": "$1 $2:$3",
+    # Wed Jan 31 14:30:00 CET 2024
+    r"^([a-z]{3} [a-z]{3} +[0-9]{1,2}) ([0-9:]{8}(?: \S+)?) ([0-9]{4})$": "$1 $3 $2",
+}
+_ISO = {10: "%Y-%m-%d", 16: "%Y-%m-%d %H:%M", 19: "%Y-%m-%d %H:%M:%S"}
 
 
 def parse_dates(texts: pl.Series, name: str, order: str | None = None) -> pl.Series:
     """Null for what is no date. Day and month are told apart by the whole column, or refused."""
-    spelled = texts.str.to_lowercase().str.replace(_COMPACT, "$1-$2-$3 $4:$5:$6$7")
-    parts = spelled.str.strip_suffix(" ::").str.extract_groups(_SPELLING)
+    if (plain := _plain_iso(texts)) is not None:
+        return plain
+    distinct = texts.drop_nulls().unique(maintain_order=True)
+    seconds = _parse(distinct, name, order)
+    return texts.replace_strict(distinct, seconds, default=None, return_dtype=pl.Float64)
+
+
+def _plain_iso(texts: pl.Series) -> pl.Series | None:
+    """The usual case, many times faster and in little memory."""
+    first = next(iter(texts.head(1)), None) or ""
+    if len(first) not in _ISO or not first[:4].isdigit() or first[4] not in "-/":
+        return None
+    form = _ISO[len(first)].replace("-", first[4]).replace(" ", "T" if "T" in first else " ")
+    moments = texts.str.to_datetime(form, time_unit="ms", strict=False, cache=False)
+    whole = moments.null_count() == texts.null_count() and (moments.dt.year() >= 100).all()
+    return moments.dt.epoch("ms") / 1000 if whole else None
+
+
+def _parse(texts: pl.Series, name: str, order: str | None) -> pl.Series:
+    spelled = texts.str.to_lowercase()
+    for pattern, respelling in _RESPELLINGS.items():
+        spelled = spelled.str.replace(pattern, respelling)
+    parts = spelled.str.strip_chars().str.extract_groups(_SPELLING)
     frame = parts.struct.rename_fields(_FIELDS).struct.unnest()
     days = frame.select("a", "b", "c").unique(maintain_order=True)
-    ways = ["dmy", "mdy"] + ["ymd"] * spelled.str.contains(
-        "^[0-9]{2}-[0-9]{2}-[0-9]{2}(?:$|[^0-9])"
-    ).any()
+    ways = ["dmy", "mdy"]
+    if spelled.str.contains("^[0-9]{2}-[0-9]{2}-[0-9]{2}(?:$|[^0-9])").any():
+        ways.append("ymd")
     best, *others = sorted(
         (_days(days, way) for way in ([order] if order else ways)), key=pl.Series.null_count
     )
@@ -56,7 +87,9 @@ def parse_dates(texts: pl.Series, name: str, order: str | None = None) -> pl.Ser
                 f"{'/'.join(doubtful.row(0))}. Set dateOrder (--date-order) to dmy, mdy or ymd."
             )
     frame = frame.join(days.with_columns(day=best), ["a", "b", "c"], "left", maintain_order="left")
-    return frame.select(pl.col("day") * 86_400.0 + _clock()).to_series()
+    seconds = frame.select(pl.col("day") * 86_400.0 + _clock()).to_series()
+    # An offset says all that a zone's name would.
+    return in_zones(seconds, frame["zone"].set(frame["sign"].is_not_null(), None), name)
 
 
 def _days(parts: pl.DataFrame, order: str) -> pl.Series:

@@ -1,10 +1,10 @@
-"""Numbers in text, with any decimal mark, thousands separator and currency sign."""
+"""Numbers in text, with any decimal mark and thousands separator."""
 
 import polars as pl
 
 from quantum_core.errors import InputError
 
-_CURRENCY = r"[A-Z]{0,2}\p{Sc}|[A-Z]{3}|kr\.?|zł|Kč|Fr\.|Ft"
+_CURRENCY = r"[A-Z]{0,2}\p{Sc}|[A-Z]{3,4}|kr\.?|zł|Kč|Fr\.|Ft"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 
 
@@ -18,7 +18,7 @@ def parse_numbers(
     plain = texts.cast(pl.Float64, strict=False)
     if plain.null_count() == texts.null_count() and decimal != "comma" and not doubt_point:
         return plain
-    bare = _without_currency(texts, name).str.replace_all(r"[\s'\u2019]([0-9]{3})", "$1")
+    bare = texts.str.replace_all(r"[\s'\u2019]([0-9]{3})", "$1")
     bare = bare.str.replace(r"^\((.*)\)$|^(.*[0-9])-$", "-$1$2")
     readings = {mark: _read(bare, *marks) for mark, marks in _MARKS.items()}
     if decimal is None:
@@ -34,16 +34,13 @@ def parse_numbers(
     return readings[decimal]
 
 
-def _without_currency(texts: pl.Series, name: str) -> pl.Series:
+def split_currency(texts: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """The cells without their currency signs, and those."""
+    if not texts.str.contains(r"[\p{L}\p{Sc}]").any():
+        return texts, texts.clear(len(texts))
     pattern = rf"^(-?)(?:({_CURRENCY})\s?)?(\(?-?[0-9.,].*?)(?:\s?({_CURRENCY}))?$"
     sign, before, number, after = texts.str.extract_groups(pattern).struct.unnest()
-    currencies = before.fill_null(after).drop_nulls().unique(maintain_order=True)
-    if len(currencies) > 1:
-        raise InputError(
-            f"{name!r} mixes the currencies {currencies[0]} and {currencies[1]}, whose amounts "
-            "cannot be added up. Convert them to one."
-        )
-    return (sign + number).fill_null(texts)
+    return (sign + number).fill_null(texts), before.fill_null(after)
 
 
 def _read(texts: pl.Series, mark: str, separator: str) -> pl.Series:

@@ -15,14 +15,7 @@ import org.neo4j.procedure.Procedure;
 
 /** The procedures that manage jobs. */
 public class JobProcedures extends Procedures {
-  private static final List<String> TASKS =
-      List.of(
-          "cluster.write",
-          "cluster.stream",
-          "cluster.stats",
-          "weights.write",
-          "weights.stream",
-          "estimate");
+  private static final List<String> TASKS = Options.lines("tasks.txt");
   private static final String[] LISTED = {
     "jobId", "task", "status", "progress", "stage", "error", "schedule", "createdAt", "finishedAt"
   };
@@ -58,6 +51,13 @@ public class JobProcedures extends Procedures {
   @Description("Cancels a job that is queued or running.")
   public Stream<Rows.Job> cancel(@Name("jobId") String jobId) {
     return Stream.of(row(jobs().cancel(jobId)));
+  }
+
+  @Procedure(name = "qmotif.sidecar.listen", mode = READ)
+  @Description("For sidecars: waits until a job is queued.")
+  public Stream<Rows.Heard> listen(@Name("heard") long heard, @Name("millis") long millis)
+      throws InterruptedException {
+    return Stream.of(new Rows.Heard(Bell.listen(heard, millis, guard)));
   }
 
   private static Rows.Job row(Map<String, Object> properties) {

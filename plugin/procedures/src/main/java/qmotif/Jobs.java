@@ -29,7 +29,7 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
 
   String submit(String task, Map<String, Object> properties) {
     String id = UUID.randomUUID().toString();
-    return apart(
+    apart(
         tx -> {
           if (tx.findNodes(JOB, "status", "queued").stream().count() >= MAX_QUEUED) {
             throw new QmotifException(
@@ -42,6 +42,8 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
           job.setProperty("createdAt", ZonedDateTime.now());
           return id;
         });
+    Bell.ring();
+    return id;
   }
 
   /** Queues a job, and returns its properties once it is done. Ending the query cancels it. */
@@ -62,6 +64,24 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
       }
       throw termination;
     }
+    return result(id, job);
+  }
+
+  /** The result of a job that was submitted earlier. */
+  Map<String, Object> fetch(String task, String id) {
+    Map<String, Object> job = await(id);
+    if (!task.equals(job.get("task"))) {
+      throw new QmotifException(
+          "The job '%s' is %s. Fetch it with that procedure.".formatted(id, job.get("task")));
+    }
+    if (task.endsWith(".stream") && !result(id, job).containsKey("resultNodes")) {
+      throw new QmotifException("The job's rows were fetched already. Submit it again.");
+    }
+    return task.endsWith(".stream") ? job : result(id, job);
+  }
+
+  /** A stream's rows can be large, so they leave the job once they are handed over. */
+  private Map<String, Object> result(String id, Map<String, Object> job) {
     if (!"done".equals(job.get("status"))) {
       boolean failed = "failed".equals(job.get("status"));
       throw new QmotifException(

@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 
 /** Keeps anything but options out of a stored job. The sidecar checks their values. */
 final class Options {
-  static final List<String> KEYS = readKeys();
+  static final List<String> KEYS = lines("options.txt");
   private static final int MAX_TEXT = 10_000;
 
   private Options() {}
@@ -42,6 +42,11 @@ final class Options {
     }
     if (value instanceof List<?> list && list.stream().allMatch(String.class::isInstance)) {
       return list.toArray(String[]::new);
+    }
+    if (value instanceof Map<?, ?> entries && "rates".equals(key)) {
+      return entries.entrySet().stream()
+          .map(entry -> entry.getKey() + "=" + entry.getValue())
+          .toArray(String[]::new);
     }
     if (value instanceof String
         || value instanceof Number
@@ -71,8 +76,9 @@ final class Options {
     return (double) shared / (known.length() + given.length());
   }
 
-  private static List<String> readKeys() {
-    try (InputStream stream = Options.class.getResourceAsStream("options.txt")) {
+  /** A list that is generated from the Python side. */
+  static List<String> lines(String resource) {
+    try (InputStream stream = Options.class.getResourceAsStream(resource)) {
       return new String(stream.readAllBytes(), StandardCharsets.UTF_8).lines().toList();
     } catch (IOException error) {
       throw new UncheckedIOException(error);

@@ -17,6 +17,9 @@ public class Procedures {
   }
 
   Fields run(String task, Map<String, Object> config, Map<String, Object> arguments) {
+    if (config != null && config.size() == 1 && config.get("jobId") instanceof String id) {
+      return new Fields(jobs().fetch(task, id));
+    }
     Map<String, Object> properties = Options.asProperties(config);
     properties.putAll(arguments);
     return new Fields(jobs().run(task, properties));

@@ -94,6 +94,8 @@ public final class Rows {
       Double conductance,
       List<String> warnings) {}
 
+  public record Heard(Long rung) {}
+
   public record Submitted(String jobId) {}
 
   public record Job(

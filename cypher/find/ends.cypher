@@ -1,0 +1,2 @@
+MATCH <<pattern>>
+UNWIND [a, b] AS n

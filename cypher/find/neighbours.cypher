@@ -1,0 +1,3 @@
+UNWIND $ids AS id
+MATCH (a) WHERE id(a) = id
+MATCH <<hop>>

@@ -1,0 +1,1 @@
+WITH n WHERE toStringOrNull(n[$key]) = $name

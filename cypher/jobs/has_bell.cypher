@@ -1,0 +1,2 @@
+SHOW PROCEDURES YIELD name WHERE name = 'qmotif.sidecar.listen'
+RETURN name

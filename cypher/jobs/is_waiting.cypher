@@ -1,0 +1,2 @@
+(job.status IS NULL OR job.status = 'queued'
+ OR (job.status = 'running' AND NOT coalesce(job.leaseUntil >= datetime(), false)))

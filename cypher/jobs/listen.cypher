@@ -1,0 +1,2 @@
+CALL qmotif.sidecar.listen($heard, $millis) YIELD rung
+RETURN rung

@@ -1,0 +1,1 @@
+(a)-[r:<<payer>>]-<<inward>>(payment:<<payment>>)-[s:<<payee>>]-<<outward>>(b)

@@ -1,0 +1,1 @@
+(a)-[:<<types>>]-(:<<payment>>)-[:<<types>>]-(n)

@@ -1,0 +1,2 @@
+SHOW DATABASE $name YIELD address
+RETURN address

@@ -1,0 +1,2 @@
+MATCH <<any>>
+RETURN count(*) AS count

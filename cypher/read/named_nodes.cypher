@@ -1,1 +1,0 @@
-MATCH (n) WHERE toStringOrNull(n[$key]) = $name

@@ -1,0 +1,3 @@
+UNWIND $ids AS id
+MATCH (payment) WHERE id(payment) = id
+CALL (payment) { MATCH <<pattern>> RETURN a, b, r, s }

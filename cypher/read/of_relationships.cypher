@@ -1,0 +1,2 @@
+UNWIND $ids AS id
+MATCH (a)-[payment]->(b) WHERE id(payment) = id AND type(payment) IN $types

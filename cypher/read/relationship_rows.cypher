@@ -1,0 +1,1 @@
+WITH a, b, payment, type(payment) AS type, [payment] AS origin

@@ -1,0 +1,2 @@
+MATCH <<any>> WHERE <<read/in_period>>
+RETURN collect(id(payment)) AS ids

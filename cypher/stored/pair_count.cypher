@@ -1,2 +1,0 @@
-MATCH ()-[r:MOTIF]->()
-RETURN count(r) AS count

@@ -1,0 +1,2 @@
+MATCH ()-[r:MOTIF]->() WHERE r.name = $name
+RETURN collect(id(r)) AS ids

@@ -1,0 +1,188 @@
+"""Telling from their names and cells which columns hold the endpoints."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import polars as pl
+
+from qmotif.config import Config
+from qmotif.sources.columns import AMOUNT_WORDS, columns_named, repeated_name, words
+from quantum_core.errors import InputError
+
+End = tuple[str, ...]
+"""The columns that together give one endpoint's id."""
+
+_FILLERS = frozenset(
+    (
+        "id ids uid uuid guid node nodes vertex account acct acc name number num no nr iban "
+        "address addr key customer client user party entity wallet konto"
+    ).split()
+)
+_TIERS = [
+    tuple(frozenset(words.split()) for words in sides)
+    for sides in (
+        (
+            "source src from sender payer payor origin orig originator debtor remitter von "
+            "absender auftraggeber",
+            "target tgt dst dest destination to receiver recipient payee beneficiary bene benef "
+            "creditor nach empfänger",
+        ),
+        ("debit out 1", "credit in 2"),
+        ("-", "counter counterparty"),
+        (
+            "follower citing caller buyer parent head subject lender regulator ego",
+            "followee followed cited callee seller child tail object borrower regulated alter",
+        ),
+        ("u a start", "v b end"),
+    )
+]
+"""Words for the two ends, the surest first. A dash stands for a name of fillers alone."""
+_SOURCES, _TARGETS = _TIERS[0]
+_OTHER = AMOUNT_WORDS | frozenset(
+    (
+        "time timestamp date datetime day step type label currency txn tx transaction payment "
+        "rating count description reference ref memo index row year balance price fee total "
+        "quantity relation relationship predicate score"
+    ).split()
+)
+_THINGS = frozenset(
+    "item product movie merchant shop gene protein author paper person page actor".split()
+)
+QUALIFIERS = frozenset("bank branch bic swift institution".split())
+"""They say where an account number is unique."""
+_SAMPLE = 1000
+
+
+def is_column_name(cell: str) -> bool:
+    """Whether a cell is a word that headers use, and ids hardly."""
+    found = set(words(cell))
+    return bool(found) and found <= _FILLERS | _OTHER | _THINGS | _SOURCES | _TARGETS
+
+
+def candidates(names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The names that may be the source and the target, by the surest tier that has both."""
+    starts, ends = ([n for n in names if f":{end}_ID" in n.upper()] for end in ("START", "END"))
+    if starts and ends:
+        return starts, ends
+    for tier in _TIERS:
+        sources, targets = ([n for n in names if _names_end(words(n), side)] for side in tier)
+        # A bare `start` and `end` are often times, if other columns could be accounts.
+        rivals = [n for n in _possible(names) if n not in sources + targets and tier is _TIERS[-1]]
+        if sources and targets and not any(_FILLERS - {"id"} & set(words(n)) for n in rivals):
+            return _prefer_ids(sources), _prefer_ids(targets)
+    return _mirrored(names)
+
+
+def endpoints(frame: pl.DataFrame, named: bool, config: Config) -> tuple[End, End]:
+    """As given, as recognised, or the only two that can be."""
+    names = frame.columns
+    source, target = (
+        columns_named(names, wanted, option) if wanted else None
+        for wanted, option in (
+            (config.source_column, "sourceColumn"),
+            (config.target_column, "targetColumn"),
+        )
+    )
+    if source and source == target:  # Two headers of one name.
+        target = tuple(name for name in names if repeated_name(name) == source[0] != name)
+    if not (source and target):
+        sources, targets = _guess(frame.head(_SAMPLE), named)
+        if [source] == targets or [target] == sources:
+            sources, targets = targets, sources
+        source = source or (sources[0] if len(sources) == 1 else None)
+        target = target or (targets[0] if len(targets) == 1 else None)
+    if not source or not target or source == target:
+        raise InputError(
+            f"Cannot tell which two of the columns {', '.join(names[:40])} are the endpoints. "
+            "Name them with sourceColumn and targetColumn (--source-column, --target-column)."
+        )
+    return source, target
+
+
+def holds_values(column: pl.Series) -> bool:
+    """Whether most cells are sums of money or dates, which no id is."""
+    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+        return False
+    texts = column.head(_SAMPLE).cast(pl.String).str.strip_suffix(".0").replace("", None)
+    money = r"^[-+(]?\p{Sc}?\s?[0-9][0-9.,' ]*[.,][0-9]{2}\)?\s?\p{Sc}?$|^-?\p{Sc}\s?[0-9]"
+    date = r"^[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}(?:$|[ T])|^[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4}\b"
+    return 2 * texts.str.contains(f"{money}|{date}").sum() > texts.count()
+
+
+def _guess(sample: pl.DataFrame, named: bool) -> tuple[list[End], list[End]]:
+    if not named:
+        first_two = sample.columns[:2]
+        if len(first_two) < 2 or (sample.width > 2 and any(map(holds_values, sample[first_two]))):
+            return [], []
+        return [(first_two[0],)], [(first_two[1],)]
+    if ends := qualified(sample.columns):
+        return [ends[0]], [ends[1]]
+    names = [column.name for column in sample if not _is_amounts(column)]
+    sources, targets = candidates(names)
+    if not sources and len(possible := _possible(names)) == 2:
+        sources, targets = possible[:1], possible[1:]
+        if _TARGETS & set(words(sources[0])) or _SOURCES & set(words(targets[0])):
+            sources, targets = targets, sources
+    return [(name,) for name in sources], [(name,) for name in targets]
+
+
+def _is_amounts(column: pl.Series) -> bool:
+    found = set(words(column.name))
+    if found & (_SOURCES | _TARGETS | _FILLERS):
+        return False
+    if found & {"debit", "credit", "in", "out"} and not column.dtype.is_nested():
+        # On a statement, one of the two is empty or zero in each row.
+        cells = column.cast(pl.String, strict=False).fill_null("")
+        if cells.str.contains(r"^-?[0-9.,]*$").all() and cells.str.contains(r"^[0.,]*$").any():
+            return True
+    return holds_values(column)
+
+
+def qualified(names: Sequence[str]) -> list[End]:
+    """`From Bank, Account, To Bank, Account`: only the bank's header tells whose account it is."""
+    found: list[End] = []
+    for side in (_SOURCES, _TARGETS):
+        found += [
+            (bank, account)
+            for bank, account in pairwise(names)
+            if side & set(words(bank))
+            and QUALIFIERS & set(words(bank))
+            and _names_end(words(repeated_name(account)), frozenset("-"))
+        ][:1]
+    return found if len(found) == 2 else []
+
+
+def _mirrored(names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Names that differ only in their side, such as `from_airport` and `to_airport`."""
+    for sides in ((_SOURCES, _TARGETS), (frozenset("1a"), frozenset("2b"))):
+        sources, targets = (
+            {frozenset(words(n)) - side: n for n in _possible(names) if side & set(words(n))}
+            for side in sides
+        )
+        stems = [stem for stem in sources if stem in targets and stem and not stem & QUALIFIERS]
+        stems = [stem for stem in stems if sides[0] is _SOURCES or stem <= _THINGS | _FILLERS]
+        if stems:
+            return [sources[stem] for stem in stems], [targets[stem] for stem in stems]
+    return [], []
+
+
+def _names_end(found: list[str], side: frozenset[str]) -> bool:
+    rest = [word for word in found if word not in _FILLERS]
+    if "-" in side:
+        return not rest and bool(set(found) - {"id", "name", "number", "num", "no", "nr", "key"})
+    return len(rest) == 1 and rest[0] in side and (len(found) > 1 or not rest[0].isdigit())
+
+
+def _prefer_ids(names: list[str]) -> list[str]:
+    return [name for name in names if "name" not in words(name)] or names
+
+
+def _possible(names: Sequence[str]) -> list[str]:
+    return [name for name in names if not _OTHER & set(words(name)) and words(name) != ["id"]]
+
+
+def kinds_of_thing(source: End, target: End) -> tuple[str, str] | None:
+    """What the two headers call their nodes, if they are different things: `user`, `item`."""
+    nouns = _THINGS | {"user", "customer", "client", "card", "device", "store", "terminal"}
+    first, second = (sorted(nouns & set(words(" ".join(end)))) for end in (source, target))
+    return (first[0], second[0]) if first and second and first != second else None

@@ -1,0 +1,70 @@
+"""From bytes to UTF-8 lines."""
+
+import codecs
+import re
+
+from quantum_core.errors import InputError
+
+MAX_LINE = 2**20
+
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """Text with line feeds alone and no byte-order mark, and a warning for a guessed code page."""
+    warnings = []
+    encoding = encoding or _marked_encoding(data)
+    try:
+        if encoding is not None:
+            data = data.decode(encoding).encode()
+        elif not data.isascii():
+            data.decode()
+    except LookupError:
+        raise InputError(f"Unknown encoding {encoding!r}. Try utf-8, utf-16 or cp1252.") from None
+    except UnicodeError:
+        if encoding is not None or data.startswith(codecs.BOM_UTF8):
+            raise InputError(
+                f"The file is not valid {encoding or 'utf-8'}. Set encoding (--encoding)."
+            ) from None
+        data, _ = as_utf8(data, "cp1252")
+        warnings.append(
+            "The file is not UTF-8 and was read as Windows-1252; encoding changes that."
+        )
+    data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
+    if b"\0" in data:
+        raise InputError("The file is not text, and in no format that qmotif reads. Export CSV.")
+    if b"\r" in data:
+        data = (
+            re.sub(rb"\r+\n|\r", b"\n", data)
+            if b"\r\r" in data
+            else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        )
+    return data, warnings
+
+
+def check_line_lengths(data: bytes) -> None:
+    start = 0
+    while len(data) - start > MAX_LINE:
+        end = data.rfind(b"\n", start, start + MAX_LINE + 1)
+        if end < 0:
+            line = data.count(b"\n", 0, start) + 1
+            raise InputError(
+                f"Line {line} is longer than {MAX_LINE >> 20} MiB. Give one relationship a line."
+            )
+        start = end + 1
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BOMS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:2000:2], data[1:2000:2]
+    for zeros, other, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros) and 10 * other.count(0) < len(other):
+            return encoding
+    return None

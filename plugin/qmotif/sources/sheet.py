@@ -1,0 +1,145 @@
+"""Rows as a file or a data frame holds them, and the step from their ids to numbered nodes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from qmotif.config import Config
+from qmotif.sources.doubts import sheet_doubts
+from qmotif.sources.endpoints import endpoints
+from qmotif.sources.skipping import skipping
+from qmotif.sources.table import Nodes, Table, name_order
+from quantum_core.errors import InputError
+from quantum_core.runtime.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    frame: pl.DataFrame
+    lines: Array | None = None
+    named: bool = True
+    """Whether the columns' names come from a header."""
+    undirected: bool = False
+    two_sets: bool = False
+    """Whether the format declares that sources and targets are numbered apart."""
+    doubt_point: bool = False
+    warnings: tuple[str, ...] = ()
+    skipped: int = 0
+
+    def rejecting(self, bad: Array, problem: str, config: Config) -> "Sheet":
+        """Stop at the first of some bad rows, or with skipInvalid leave them out."""
+        if not bad.any():
+            return self
+        row, count = int(np.argmax(bad)), int(bad.sum())
+        place = f"Row {row + 1}" if self.lines is None else f"Line {self.lines[row]}"
+        message = f"{place} {problem}" + (f" ({count:,} rows in all)." if count > 1 else ".")
+        warning = skipping(message, self.skipped + count, self.skipped + len(bad), config)
+        return replace(
+            self,
+            frame=self.frame.filter(~bad),
+            lines=None if self.lines is None else self.lines[~bad],
+            warnings=(*self.warnings, warning),
+            skipped=self.skipped + count,
+        )
+
+    def table(self, config: Config, as_text: bool = False) -> Table:
+        """With `as_text`, ids that are stored as numbers become text, as in any other file."""
+        source, target = endpoints(self.frame, self.named, config)
+        first, second = _ids(self.frame, source), _ids(self.frame, target)
+        if as_text or first.dtype != second.dtype:
+            first, second = first.cast(pl.String), second.cast(pl.String)
+        empty = (first.is_null() | second.is_null()).to_numpy()
+        problem = f"has an empty endpoint in {'+'.join(source)} or {'+'.join(target)}"
+        sheet = self.rejecting(empty, problem, config)
+        if empty.any():
+            first, second = first.filter(~empty), second.filter(~empty)
+        spaces = _declared_spaces(source[0], target[0], self.two_sets)
+        if spaces and config.id_spaces != "shared":
+            first, second = spaces[0] + first, spaces[1] + second
+        names, (sources, targets) = _by_value([first, second]) or _by_name([first, second])
+        return Table(
+            Nodes(names.alias("node")),
+            sources,
+            targets,
+            sheet.frame,
+            sheet.lines,
+            sheet._undirected_rows(),
+            {"source": source, "target": target},
+            self.doubt_point,
+            dropped={"invalid": sheet.skipped} if sheet.skipped else {},
+            warnings=(*sheet.warnings, *sheet_doubts(sheet.frame, self.named, source, target)),
+        )
+
+    def _undirected_rows(self) -> Array | None:
+        if self.undirected:
+            return np.ones(len(self.frame), bool)
+        for column in self.frame:  # Gephi's edge tables.
+            if column.name.lower() == "type" and column.dtype == pl.String:
+                kinds = column.str.to_lowercase()
+                if kinds.is_in(["directed", "undirected", "mutual", ""]).all():
+                    return kinds.is_in(["undirected", "mutual"]).fill_null(False).to_numpy()
+        return None
+
+
+def _ids(frame: pl.DataFrame, names: Sequence[str]) -> pl.Series:
+    parts = [_id_part(frame[name]) for name in names]
+    if len(parts) == 1:
+        return parts[0]
+    # Escaped, so that `a:b` with `c` and `a` with `b:c` stay two nodes.
+    texts = [part.cast(pl.String).str.replace_all(r"([:\\])", r"\$1") for part in parts]
+    return pl.select(pl.concat_str(texts, separator=":")).to_series()
+
+
+def _id_part(column: pl.Series) -> pl.Series:
+    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+        raise InputError(f"The column {column.name!r} holds {column.dtype}. Give text or integers.")
+    if column.dtype.is_float():
+        column = column.fill_nan(None)
+        if not ((column == column.round()) & (column.abs() < 2**53)).all():
+            raise InputError(
+                f"The column {column.name!r} holds fractions or rounded numbers, not ids. Store "
+                "ids as text, or name the endpoints with sourceColumn and targetColumn."
+            )
+        return column.cast(pl.Int64)
+    if column.dtype.is_integer():
+        return column if column.dtype in (pl.UInt64, pl.Int128) else column.cast(pl.Int64)
+    text = column.cast(pl.String)
+    return text.replace("", None) if (text == "").any() else text
+
+
+def _declared_spaces(source: str, target: str, two_sets: bool) -> list[str]:
+    """The prefixes of both ends' ids, if they differ, as with `:START_ID(A)` and `:END_ID(B)`."""
+    if two_sets:
+        return ["source:", "target:"]
+    spaces = [
+        name.rpartition("(")[2].rstrip(")") + ":" if "_ID(" in name.upper() else ""
+        for name in (source, target)
+    ]
+    return spaces if spaces[0].upper() != spaces[1].upper() else []
+
+
+def _by_name(ends: Sequence[pl.Series]) -> tuple[pl.Series, list[Array]]:
+    names = pl.concat([end.unique().alias("node") for end in ends]).unique()
+    names = names.gather(name_order(names))
+    ranks = pl.Series(np.arange(len(names), dtype=np.int32))
+    return names, [end.replace_strict(names, ranks).to_numpy() for end in ends]
+
+
+def _by_value(ends: Sequence[pl.Series]) -> tuple[pl.Series, list[Array]] | None:
+    """The same without hashing, if the ids are small whole numbers in their plain spelling."""
+    arrays = []
+    for end in ends:
+        values = end if end.dtype == pl.Int64 else end.cast(pl.Int64, strict=False)
+        respelled = end.dtype == pl.String and ((end < "1") & (end != "0")).any()
+        if values.has_nulls() or respelled:
+            return None
+        arrays.append(values.to_numpy())
+    top = max(int(array.max(initial=0)) for array in arrays)
+    if top > 10 * len(ends[0]) or min(array.min(initial=0) for array in arrays) < 0:
+        return None
+    present = np.zeros(top + 1, bool)
+    present[arrays[0]] = present[arrays[1]] = True
+    ranks = np.cumsum(present, dtype=np.int32) - 1
+    return pl.Series(np.flatnonzero(present)).cast(ends[0].dtype), [ranks[a] for a in arrays]

@@ -1,0 +1,68 @@
+"""A column as amounts in one currency."""
+
+import numpy as np
+import polars as pl
+
+from qmotif.config import Config
+from qmotif.sources.columns import Roles
+from qmotif.sources.table import Table
+from qmotif.sources.values.numbers import parse_numbers, split_currency
+from quantum_core.errors import InputError
+from quantum_core.runtime.arrays import Array
+
+_CODES = {"$": "usd", "us$": "usd", "€": "eur", "£": "gbp", "¥": "jpy", "₹": "inr"}
+
+
+def read_amounts(table: Table, roles: Roles, config: Config) -> tuple[Array, str | None, list[str]]:
+    """NaN where one is missing, negative or unreadable; the column of currencies; and doubts."""
+    column, signs = table.frame[str(roles.amount)], None
+    if not column.dtype.is_numeric():
+        texts = column.cast(pl.String, strict=False).str.strip_chars().replace("", None)
+        texts, signs = split_currency(texts)
+        column = parse_numbers(texts, column.name, config.decimal, table.doubt_point)
+    amounts = column.cast(pl.Float64).to_numpy()
+    amounts = np.where((amounts >= 0) & (amounts < np.inf), amounts, np.nan)
+    currencies = [table.frame[name].cast(pl.String, strict=False) for name in roles.currencies]
+    if signs is not None and signs.count() and not config.currency_property:
+        currencies = [signs.alias(str(roles.amount))]
+        if len(kinds := _codes(signs).drop_nulls().unique().sort()) > 1 and not config.rates:
+            raise InputError(
+                f"{roles.amount!r} mixes the currencies {kinds[0].upper()} and {kinds[1].upper()}. "
+                "Say what one unit of each is worth with rates (--rates EUR=1.08)."
+            )
+    if config.rates:
+        currency = _the_currency(currencies)
+        return amounts * _rates(currency, config.rates), currency.name, []
+    doubts = [
+        f"The amounts are in several currencies or tokens, by {currency.name!r}, and were compared "
+        "as they are. Convert them with currencyProperty and rates (--rates EUR=1.08)."
+        for currency in currencies
+        if _codes(currency.unique()).drop_nulls().n_unique() > 1
+    ]
+    return amounts, None, doubts[:1]
+
+
+def _codes(currencies: pl.Series) -> pl.Series:
+    return currencies.str.strip_chars().str.to_lowercase().replace("", None).replace(_CODES)
+
+
+def _the_currency(currencies: list[pl.Series]) -> pl.Series:
+    if not currencies or not all(currencies[0].equals(other) for other in currencies):
+        raise InputError(
+            "rates needs currencyProperty (--currency-property): where each currency is."
+        )
+    return currencies[0]
+
+
+def _rates(currency: pl.Series, rates: dict[str, float]) -> Array:
+    """NaN for a payment with no currency."""
+    worth = dict(zip(_codes(pl.Series(list(rates))), rates.values(), strict=True))
+    spellings = currency.drop_nulls().unique().sort()
+    codes = dict(zip(spellings, _codes(spellings), strict=True))
+    if unknown := [name for name, code in codes.items() if code and code not in worth]:
+        raise InputError(
+            f"rates lacks {', '.join(unknown[:20])}, which {currency.name!r} holds. Give each a "
+            "rate, and the common currency the rate 1."
+        )
+    factors = {name: worth.get(code) for name, code in codes.items()}
+    return currency.replace_strict(factors, default=None, return_dtype=pl.Float64).to_numpy()

@@ -1,0 +1,221 @@
+"""Columns as times on one scale: that of the option timeUnit, by default seconds."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from qmotif.config import Config
+from qmotif.sources.columns import Roles
+from qmotif.sources.values.dates import parse_dates
+from qmotif.sources.values.numbers import parse_numbers
+from qmotif.sources.values.stamps import parse_stamps, possible_orders
+from qmotif.times import EPOCH_SECONDS, moment_value, per_second
+from quantum_core.errors import InputError
+from quantum_core.runtime.arrays import Array
+
+EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
+EPOCH_BAND = (5e8, 4.2e9)
+"""From 1985 to 2103, in seconds. The same years in another unit are far outside it."""
+_SPREADSHEET_DAYS = (32_000, 55_000)
+"""From 1987 to 2050."""
+_NUMBER = r"^[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?$"
+_CLOCK = r"^[0-9]{1,2}:[0-9]{2}"
+_NO_DAY = r"^(1899-12-3[01]|1900-01-01|1970-01-01)[ T]"
+"""What spreadsheets and data frames put before a clock time."""
+
+
+class Times(NamedTuple):
+    values: Array
+    """NaN where one is missing, before 1970 or unreadable."""
+    first: float
+    last: float
+    """The period that since and until ask for."""
+    per_second: float | None
+    dated: bool
+    warnings: list[str]
+
+
+class _Parsed(NamedTuple):
+    """Each cell is a date, in seconds, or a number, or neither."""
+
+    dates: Array
+    numbers: Array
+    stamped: bool = False
+
+
+def read_times(frame: pl.DataFrame, roles: Roles, config: Config) -> Times:
+    name, scale = "+".join(roles.time), per_second(config.time_unit)
+    first, *rest = (frame[part] for part in roles.time)
+    if not rest and _holds_clocks(first):
+        raise InputError(
+            f"{name!r} holds clock times without dates. Join the two columns in timeProperty, as "
+            f"in --time-property 'Date+{name}'."
+        )
+    parsed = _parse(_joined(first, rest, config) if rest else first, config)
+    is_date = ~np.isnan(parsed.dates)
+    numbers, warnings = _in_one_unit(parsed.numbers, bool(is_date.any()), name, config)
+    values = np.where(is_date, parsed.dates * scale, numbers)
+    values[~((values >= 0) & (values < np.inf))] = np.nan
+    known = values[~np.isnan(values)]
+    unit: float | None = scale if config.time_unit or is_date.any() else None
+    if warnings:  # Mixed units, which are now on the scale.
+        unit = scale
+    if len(known) and unit is None:
+        warnings += _unit_doubts(known, name, config)
+        unit = EPOCH_UNITS.get(_epoch_unit(known) or "")
+    actual = _epoch_unit(known) if config.time_unit in EPOCH_UNITS else None
+    if actual not in (None, config.time_unit):
+        warnings.append(f"The times in {name!r} fit {actual} since 1970, not timeUnit. Check it.")
+    dated = bool(is_date.any() or (unit and len(known) and known.min() / unit >= EPOCH_SECONDS[0]))
+    if dated and config.time_unit is None and unit == 1 and isinstance(config.window, float):
+        short = f"The window is {config.window:g} seconds. For days, write 7d."
+        warnings += [short] if 0 < config.window < 400 else []
+    if is_date.any() and not rest and not np.any(parsed.dates[is_date] % 86_400):
+        warnings += [
+            f"{name!r} holds days, and {other!r} the rest of the time, which was not used. "
+            f"Join them with --time-property '{name}+{other}'."
+            for other in roles.clocks
+            if _holds_clocks(frame[other], compact=True)
+        ]
+    return Times(values, *period(config, dated, parsed.stamped), unit, dated, warnings)
+
+
+def period(config: Config, dated: bool, stamped: bool) -> tuple[float, float]:
+    bounds = [-np.inf, np.inf]
+    for end, (key, bound) in enumerate((("since", config.since), ("until", config.until))):
+        if (
+            isinstance(bound, float)
+            and stamped
+            and parse_stamps(pl.Series([bound]), None) is not None
+        ):
+            digits = f"{bound:.0f}"
+            bound = f"{digits[:8]}T{digits[8:14]}".rstrip("T")
+        if isinstance(bound, float) and dated and not config.time_unit and 0 < bound < 1e8:
+            raise InputError(
+                f"{key} is the number {bound:.0f}, and the times are dates. Write it as 2024-01-31."
+            )
+        if bound is not None:
+            bounds[end] = moment_value(bound, config.time_unit, end=bool(end))
+    return bounds[0], bounds[1]
+
+
+def _parse(column: pl.Series, config: Config) -> _Parsed:
+    dates = np.full(len(column), np.nan)
+    if column.dtype in (pl.Date, pl.Datetime):
+        return _Parsed(column.dt.epoch("us").to_numpy() / 1e6, dates)
+    numbers = column
+    if not column.dtype.is_numeric():
+        texts = _texts(column)
+        numeric = texts.str.contains(_NUMBER).fill_null(True)
+        if not numeric.all():
+            spelled = texts.set(numeric, None) if numeric.any() else texts
+            dates = parse_dates(spelled, column.name, config.date_order).to_numpy()
+            texts = texts.set(~numeric, None)
+        column, numbers = texts, parse_numbers(texts, column.name, config.decimal)
+    stamps = parse_stamps(column, config.date_order)
+    if stamps is None:
+        return _Parsed(dates, numbers.cast(pl.Float64).to_numpy())
+    return _Parsed(np.fmax(dates, stamps.to_numpy()), np.full(len(column), np.nan), True)
+
+
+def _texts(column: pl.Series) -> pl.Series:
+    return column.cast(pl.String, strict=False).str.strip_chars().replace("", None)
+
+
+def _clocks(column: pl.Series) -> pl.Series:
+    """`93000` and `1899-12-31 09:30:00` as `09:30:00`."""
+    texts = _texts(column).str.replace(_NO_DAY, "").str.strip_suffix(".0")
+    if not texts.str.contains("^[0-9]{1,6}$").all():
+        return texts
+    longest = texts.drop_nulls().str.len_bytes().to_numpy().max(initial=0)
+    padded = texts.str.zfill(longest + longest % 2).str.pad_end(6, "0")
+    return padded.str.replace("(..)(..)(..)", "$1:$2:$3")
+
+
+def _holds_clocks(column: pl.Series, compact: bool = False) -> bool:
+    sample = column.drop_nulls().head(100)
+    if not len(sample) or sample.dtype.is_nested():
+        return False
+    return bool((_clocks(sample) if compact else _texts(sample)).str.contains(_CLOCK).all())
+
+
+def _joined(day: pl.Series, rest: list[pl.Series], config: Config) -> pl.Series:
+    """A date, a clock time and perhaps a zone, as one text."""
+    if _holds_clocks(day):
+        day, rest = rest[0], [day, *rest[1:]]
+    if not _holds_clocks(rest[0], compact=True):
+        whole = _parse(rest[0], config)
+        if np.isnan(whole.dates).all() and _epoch_unit(whole.numbers) is None:
+            raise InputError(
+                f"{rest[0].name!r} holds no clock times to join to {day.name!r}. Name the column "
+                "of times with timeProperty (--time-property)."
+            )
+        return rest[0]  # It has the date too.
+    seconds = pl.Series(_parse(day, config).dates).fill_nan(None)
+    dates = (seconds // 86_400).cast(pl.Int32).cast(pl.Date).cast(pl.String)
+    parts = [dates, _clocks(rest[0]), *map(_texts, rest[1:])]
+    return pl.select(pl.concat_str(parts, separator=" ")).to_series().alias(day.name)
+
+
+def _in_band(numbers: Array, factor: float) -> Array:
+    return np.asarray((numbers >= EPOCH_BAND[0] * factor) & (numbers <= EPOCH_BAND[1] * factor))
+
+
+def _epoch_unit(numbers: Array) -> str | None:
+    known = numbers[numbers > 0]
+    fitting = (unit for unit, factor in EPOCH_UNITS.items() if _in_band(known, factor).all())
+    return next(fitting, None) if len(known) else None
+
+
+def _in_one_unit(
+    numbers: Array, beside_dates: bool, name: str, config: Config
+) -> tuple[Array, list[str]]:
+    """Numbers since 1970 show their unit by their size, so a mix of units can be put right."""
+    scale = per_second(config.time_unit)
+    bands = {unit: _in_band(numbers, factor) for unit, factor in EPOCH_UNITS.items()}
+    present = [unit for unit, band in bands.items() if band.any()]
+    strays = (numbers > 0) & ~np.any(list(bands.values()), axis=0)
+    if beside_dates and strays.any() and not config.time_unit:
+        raise InputError(
+            f"{name!r} mixes dates with numbers such as {numbers[strays][0]:g}. Write all as dates."
+        )
+    mixed = len(present) > 1 or (beside_dates and any(EPOCH_UNITS[u] != scale for u in present))
+    # A counter passes through the sizes between the units too.
+    if not mixed or 10 * strays.sum() > np.sum(numbers > 0):
+        return numbers, []
+    factors = np.select(list(bands.values()), list(EPOCH_UNITS.values()), np.nan)
+    kinds = " and ".join(["dates"] * beside_dates + present)
+    return numbers / factors * scale, [
+        f"{name!r} mixes the units {kinds} since 1970. Each time was read by its size."
+    ]
+
+
+def _unit_doubts(times: Array, name: str, config: Config) -> Iterator[str]:
+    """A duration or a date is compared with numbers only once their unit is clear."""
+    earliest, latest = times.min(), times.max()
+    spelled = any(isinstance(value, str) for value in (config.window, config.since, config.until))
+    if orders := possible_orders(pl.Series(times)):
+        doubt = (
+            f"The numbers in {name!r}, such as {latest:.0f}, may be dates. If so, set dateOrder "
+            f"(--date-order) to {' or '.join(orders)}. If they count a unit of time, set timeUnit."
+        )
+        if spelled:
+            raise InputError(doubt)
+        yield doubt
+    if not spelled or EPOCH_SECONDS[0] <= latest <= EPOCH_SECONDS[1]:
+        return
+    problem = f"The times in {name!r} reach {latest:g}, unlike seconds since 1970."
+    if _SPREADSHEET_DAYS[0] < earliest <= latest < _SPREADSHEET_DAYS[1]:
+        raise InputError(
+            f"{problem} If they are a spreadsheet's day numbers, export them as dates."
+        )
+    if unit := _epoch_unit(times):
+        raise InputError(f"{problem} They fit {unit}. Set timeUnit (--time-unit) to that.")
+    if latest > EPOCH_SECONDS[1]:
+        raise InputError(
+            f"{problem} If they are dates, write them as 2024-01-31T14:30. If they count a unit "
+            "of time, name it with timeUnit (--time-unit)."
+        )
+    yield f"{problem} They were read as seconds; timeUnit changes that."

@@ -1,0 +1,75 @@
+"""From a network to its motif graph, by any method."""
+
+from functools import partial
+
+import numpy as np
+
+from qmotif.motifs import describe
+from qmotif.report import CostPart, Report, WeightsPart
+from qmotif.results import WeightsResult
+from qmotif.sources.network import Network
+from qmotif.stages.run import Run, naming_hubs
+from quantum_core.exact.weights import exact_weights
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.motifs.walks import scan_size
+
+
+def weigh(run: Run) -> WeightsResult:
+    network = run.read()
+    read, cost = run.read_part(network), CostPart()
+    if run.config.method == "exact":
+        weights = exact_motif_graph(run, network)
+    else:
+        from qmotif.stages.quantum import cost_part, quantum_motif_graph
+
+        with naming_hubs(network):
+            quantum = quantum_motif_graph(run, network.graph)
+        weights, cost = (
+            quantum.weights.at_least(run.config.min_weight),
+            cost_part(quantum, run.config),
+        )
+    if network.nodes.unnamed:
+        network.require_named(np.flatnonzero(weights.degrees))
+    part = _weights_part(run, network, weights, read.self_loops_dropped)
+    report = Report(**dict(part) | dict(read)).plus(part).plus(cost)
+    return WeightsResult(report, network, weights)
+
+
+def exact_motif_graph(run: Run, network: Network) -> MotifGraph:
+    least = run.config.min_weight
+    # In a sum, a pair that is light in each motif can be heavy enough in all.
+    early = least if [term.coefficient for term in run.terms] == [1] else 0
+    count = partial(exact_weights, min_weight=early, budget=run.budget, runner=run.runner)
+    with naming_hubs(network):
+        parts = [(factor, count(network.graph, motif, run.rules)) for factor, motif in run.terms]
+    return MotifGraph.combine(parts).at_least(least)
+
+
+def _weights_part(run: Run, network: Network, weights: MotifGraph, loops: int) -> WeightsPart:
+    config, graph, motifs = run.config, network.graph, [term.motif for term in run.terms]
+    arcs, edges = graph.distinct_edges()
+    warnings = []
+    if not len(weights):
+        warnings.append(
+            f"The motif {describe(run.terms)} never occurs here, or has no weight with these "
+            "options. `qmotif profile` shows which motifs do."
+        )
+    if config.weight_property and config.weighting == "count" and config.min_amount is None:
+        warnings.append("weightProperty has no effect without weighting or minAmount.")
+    if config.time_property and not run.rules.timed and config.since is config.until is None:
+        warnings.append("timeProperty has no effect without window, ordered, since or until.")
+    if "backend" in config.model_fields_set and config.method == "exact":
+        warnings.append("backend has no effect with the method exact.")
+    matches = {"structural" if motif.structural else "functional" for motif in motifs}
+    distinct = arcs if any(motif.directed for motif in motifs) else edges
+    return WeightsPart(
+        motif=describe(run.terms),
+        match=" and ".join(sorted(matches)),
+        method=config.method,
+        parallel_relationships_merged=len(graph.sources) - loops - distinct,
+        pair_count=len(weights),
+        total_weight=weights.total,
+        motif_node_count=np.count_nonzero(weights.degrees),
+        classical_queries=round(sum(scan_size(graph, motif) for motif in motifs)),
+        warnings=warnings,
+    )

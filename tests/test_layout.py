@@ -1,0 +1,66 @@
+"""Imports point one way."""
+
+import ast
+from graphlib import TopologicalSorter
+
+from tests.support import ROOT
+
+LAYERS = [
+    {"times", "machine", "report"},
+    {"config"},
+    {"motifs", "summaries", "registry"},
+    {"database"},
+    {"sources"},
+    {"sinks"},
+    {"results"},
+    {"stages"},
+    {"tasks"},
+    {"api"},
+    {"sidecar", "local"},
+    {"cli"},
+]
+
+
+def modules(base, package):
+    for path in (base / package).rglob("*.py"):
+        yield ".".join(path.relative_to(base).with_suffix("").parts).removesuffix(".__init__"), path
+
+
+FILES = dict([*modules(ROOT / "plugin", "qmotif"), *modules(ROOT, "quantum_core")])
+
+
+def imports(path):
+    """Also those inside functions, and those for type checkers."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            inner = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in FILES else node.module for name in inner)
+
+
+def layer(module):
+    return next(i for i, names in enumerate(LAYERS) if module.split(".")[1] in names)
+
+
+def test_a_layer_imports_only_those_below():
+    for name, path in FILES.items():
+        if name.startswith("qmotif.") and name != "qmotif.__main__":
+            inner = [other for other in imports(path) if other.startswith("qmotif.")]
+            assert [other for other in inner if layer(other) > layer(name)] == [], name
+
+
+def test_no_imports_run_in_a_circle():
+    graph = {name: FILES.keys() & imports(path) for name, path in FILES.items()}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(FILES)
+
+
+def test_the_core_knows_nothing_of_the_product():
+    for _, path in modules(ROOT, "quantum_core"):
+        packages = {name.partition(".")[0] for name in imports(path)}
+        assert not packages & {"qmotif", "neo4j", "polars", "rich", "typer"}, path
+
+
+def test_the_benchmarks_import_no_tests():
+    for _, path in modules(ROOT, "benchmarks"):
+        assert not [name for name in imports(path) if name.startswith("tests")], path
