@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 MAVEN = mvn --batch-mode --quiet --file plugin/procedures/pom.xml
 NEWEST_NEO4J = 2026.08.1
 
-.PHONY: install demo stop test test-newest lint format generate bench
+.PHONY: install demo stop test test-newest test-lowest lint format generate bench
 
 install: $(VENV)/has-plot
 
@@ -20,6 +20,13 @@ test: $(VENV)/has-dev
 # Needs Java 21 or later, by JAVA_HOME if it is not the default.
 test-newest:
 	QMOTIF_TEST_NEO4J=$(NEWEST_NEO4J) $(MAKE) test
+
+# The oldest versions that pyproject.toml allows, in an environment of its own.
+test-lowest: $(VENV)/has-dev
+	$(BIN)/python -m tests.lowest > $(VENV)/lowest.txt
+	$(PYTHON) -m venv $(VENV)/lowest
+	$(VENV)/lowest/bin/pip install --quiet --constraint $(VENV)/lowest.txt --editable '.[dev]'
+	$(VENV)/lowest/bin/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

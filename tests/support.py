@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -18,6 +19,10 @@ TWO_RINGS = [("a", "b"), ("b", "c"), ("c", "a"), ("c", "d"), ("d", "e"), ("e", "
 
 def missing(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def chromium():
+    return shutil.which("chromium") or shutil.which("chromium-browser") or missing("No Chromium.")
 
 
 def eventually(check, seconds=120):
@@ -80,10 +85,10 @@ class Db:
         return self.value("CALL qmotif.submit($task, $config)", task=task, config=config)
 
     @contextmanager
-    def blocking(self, account):
+    def blocking(self, account, timeout=None):
         """Hold a lock on an account, so that a write stalls when it gets there."""
         session = self.driver.session()
-        tx = session.begin_transaction()
+        tx = session.begin_transaction(timeout=timeout)
         tx.run("MATCH (n:Account {id: $id}) SET n.held = true", id=account).consume()
         try:
             yield
@@ -95,11 +100,11 @@ class Db:
 
 
 class Sidecar:
-    def __init__(self, log, *flags):
+    def __init__(self, log, *flags, cwd=None):
         self.log = log
         command = [sys.executable, "-m", "qmotif", "serve", "--metrics-port", "0", *map(str, flags)]
         with log.open("w") as stream:
-            self.process = subprocess.Popen(command, stderr=stream)
+            self.process = subprocess.Popen(command, stderr=stream, cwd=cwd)
         (started,) = eventually(lambda: self.events("started") or self.process.poll())
         self.url = f"http://127.0.0.1:{started['metricsPort']}"
 

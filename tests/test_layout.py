@@ -7,7 +7,7 @@ from tests.support import ROOT
 
 LAYERS = [
     {"times", "machine", "report"},
-    {"config"},
+    {"config", "evidence"},
     {"motifs", "summaries", "registry"},
     {"database"},
     {"sources"},

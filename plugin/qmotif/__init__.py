@@ -15,10 +15,11 @@ if TYPE_CHECKING:
         explain,
         load,
         profile,
+        rings,
         weights,
     )
     from qmotif.config import Config
-    from qmotif.results import ClusterResult, WeightsResult
+    from qmotif.results import ClusterResult, RingsResult, WeightsResult
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "Config",
     "InputError",
     "QmotifError",
+    "RingsResult",
     "TooLargeError",
     "WeightsResult",
     "around",
@@ -36,6 +38,7 @@ __all__ = [
     "explain",
     "load",
     "profile",
+    "rings",
     "weights",
 ]
 

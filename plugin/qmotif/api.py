@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from qmotif.config import Config
 from qmotif.registry import TASKS
-from qmotif.results import ClusterResult, WeightsResult
+from qmotif.results import ClusterResult, RingsResult, WeightsResult
 from qmotif.sources.memory import read_table
 from qmotif.stages.run import open_run, run_task
 from quantum_core.runtime.runner import Progress, silent
@@ -33,6 +33,11 @@ def weights(source: Any, *, progress: Progress = silent, **options: Any) -> Weig
 def cluster(source: Any, *, progress: Progress = silent, **options: Any) -> ClusterResult:
     """Clusters that cut few instances of the motif."""
     return cast(ClusterResult, _run("cluster", source, options, progress))
+
+
+def rings(source: Any, *, progress: Progress = silent, **options: Any) -> RingsResult:
+    """Groups of accounts whose payments flow in a way that chance hardly gives, the rarest first."""
+    return cast(RingsResult, _run("rings", source, options, progress))
 
 
 def estimate(source: Any, *, progress: Progress = silent, **options: Any) -> "Estimate":

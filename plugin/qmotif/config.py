@@ -31,6 +31,13 @@ def _comma_separated(value: object) -> object:
     return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
 
 
+def _all_parts(value: object) -> object:
+    texts = [value] if isinstance(value, str) else value
+    if not isinstance(texts, list | tuple):
+        return value
+    return [part.strip() for text in texts for part in str(text).split(",")]
+
+
 def _text(value: object) -> object:
     return str(value) if isinstance(value, int | os.PathLike) else value
 
@@ -65,6 +72,9 @@ Count = Annotated[int, BeforeValidator(_number), Field(ge=1, lt=2**63)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Amount = Annotated[float, BeforeValidator(_number), Field(ge=0, allow_inf_nan=False)]
 Positive = Annotated[float, BeforeValidator(_number), Field(gt=0, allow_inf_nan=False)]
+Typology = Literal[
+    "cycle", "chain", "scatter-gather", "fan-out", "fan-in", "gather-scatter", "layers"
+]
 Moment = Annotated[float | str, BeforeValidator(check_moment)]
 
 
@@ -131,11 +141,22 @@ class Config(BaseModel):
         "Clustering", "none", "The cluster of a node in no instance."
     )
 
+    typologies: (
+        Annotated[tuple[Typology, ...], BeforeValidator(_all_parts), Field(min_length=1)] | None
+    ) = _option("Rings", None, "The flow motifs to look for. Default: all.")
+    max_length: int = _option("Rings", 12, "The most hops of a cycle or a chain.", ge=3, le=50)
+    max_expected: Positive = _option(
+        "Rings", 1, "Report the rings that chance would give at most this many times."
+    )
+    top: Count | None = _option(
+        "Rings", None, "Report this many of the best, whatever their rarity."
+    )
+
     weighting: Literal["count", "mean", "product", "min"] = _option(
         "Payments", "count", "What an instance adds: 1, or this function of its edges' amounts."
     )
     weight_property: Column | None = _option(
-        "Payments", None, "The property or column of amounts. Default: weight."
+        "Payments", None, "The property or column of amounts. Default: weight; rings recognises it."
     )
     min_amount: Amount | None = _option("Payments", None, "Leave out smaller payments.")
     currency_property: Column | None = _option(
@@ -145,7 +166,9 @@ class Config(BaseModel):
         "Payments", None, "What one unit of each currency is worth, such as EUR=1.08 and USD=1."
     )
     time_property: Column | None = _option(
-        "Payments", None, "The property or column of times. Date+Time joins two."
+        "Payments",
+        None,
+        "The property or column of times. Date+Time joins two. rings recognises it.",
     )
     time_unit: TimeUnit | None = _option(
         "Payments", None, "What times and windows given as numbers count. Default: seconds."
@@ -184,7 +207,9 @@ class Config(BaseModel):
     payment_to: Names = _option("Reading", (), "The types that link it to its payee.")
 
     write: bool = _option("Writing", False, "Store the result in Neo4j.")
-    name: Name | None = _option("Writing", None, "The enrichment's name. Default: the motif's.")
+    name: Name | None = _option(
+        "Writing", None, "The enrichment's name. Default: the motif's, or rings."
+    )
     write_property: Name | None = _option(
         "Writing", None, "The node property for the cluster. Default: motifCluster."
     )

@@ -20,5 +20,5 @@ def describe(terms: list[Term]) -> str:
     return " + ".join(motif.name if c == 1 else f"{c:g}*{motif.name}" for c, motif in terms)
 
 
-def enrichment_name(config: Config) -> str:
-    return config.name or describe(terms_of(config))
+def enrichment_name(config: Config, rings: bool = False) -> str:
+    return config.name or ("rings" if rings else describe(terms_of(config)))

@@ -17,6 +17,11 @@ from qmotif.report import Record
 
 GRAPH = ("Motif", "Payments", "Reading", "Files", "Limits", "Method")
 """The groups of options for a graph and a motif."""
+_PAYMENTS = (
+    "weight_property min_amount currency_property rates time_property time_unit window since until "
+    "skip_invalid date_order decimal"
+).split()
+_LIMITS = ("max_degree", "concurrency", "random_seed")
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,16 @@ TASKS = {
             (*GRAPH, "Machines", "Clustering", "Writing"),
             jobs=("cluster.write", "cluster.stream", "cluster.stats"),
             files={"plot": ("plot", "Draw it here, as PNG or SVG.")},
+        ),
+        Task(
+            "rings",
+            "Print a ranked list of suspicious groups of accounts, a row a member.",
+            ("Rings", *_PAYMENTS, "Reading", "Files", "Machines", "Writing", *_LIMITS),
+            jobs=("rings.write", "rings.stream"),
+            files={
+                "payments": ("write_payments", "Write each ring's payments here."),
+                "html": ("to_html", "Write the case page here: one file that works offline."),
+            },
         ),
         Task(
             "estimate", "Print what each method would cost, without running it.", jobs=("estimate",)

@@ -118,3 +118,24 @@ class Report(
     WritePart, ComputePart, ChangePart, QualityPart, PartitionPart, CostPart, WeightsPart, ReadPart
 ):
     """Of weights and cluster."""
+
+
+class RingsPart(Part):
+    ring_count: int
+    instance_count: int
+    """Of flow motifs, however weak."""
+    evidence: list[str]
+    """What the search could go by: shape, times, amounts."""
+    shuffles: int
+    cut_short: dict[str, int]
+
+
+class ChangeOfRings(Part):
+    new_rings: list[int] = []
+    grown_rings: list[int] = []
+    """Those with a payment that they never had before."""
+    gone_rings: list[int] = []
+
+
+class RingsReport(WritePart, ComputePart, ChangeOfRings, RingsPart, ReadPart):
+    """Of rings."""

@@ -70,3 +70,18 @@ def on_storing(computed: ComputePart, part: WritePart) -> Iterator[str]:
             f"{part.relationships_updated:,} updated, {part.relationships_deleted:,} deleted"
             f"{tags if part.write_property else ''}."
         )
+
+
+def money(amount: float | None) -> str:
+    if amount is None:
+        return ""
+    return f"{amount:,.2f}" if amount >= 1 or not amount else f"{amount:.3g}"
+
+
+def rarity(expected: float) -> str:
+    """How often chance would give a thing, in networks like this one."""
+    if expected > 0.5:
+        return "about once" if expected < 1.5 else f"about {float(f'{expected:.2g}'):,.0f} times"
+    if expected < 1e-6:
+        return "in under 1 in a million"
+    return f"in 1 in {float(f'{1 / expected:.2g}'):,.0f}"

@@ -4,7 +4,7 @@ import math
 import re
 import time
 from datetime import UTC, date, datetime, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 TimeUnit = Literal["nanoseconds", "microseconds", "milliseconds", "seconds", "hours", "days"]
 
@@ -89,3 +89,33 @@ def _number_or_text(value: object) -> float | str:
         return float(text)
     except ValueError:
         return text
+
+
+class Scale(NamedTuple):
+    """What a network's times count."""
+
+    per_second: float | None
+    dated: bool
+
+    def moment(self, value: float | None) -> datetime | float | None:
+        if value is None or not (self.dated and self.per_second):
+            return value
+        seconds = value / self.per_second
+        return datetime.fromtimestamp(seconds, UTC) if seconds < EPOCH_SECONDS[1] else value
+
+    def spelled(self, value: float | None, clock: bool = True) -> str:
+        moment = self.moment(value)
+        if not isinstance(moment, datetime):
+            return "" if moment is None else f"{moment:.15g}"
+        return f"{moment:%Y-%m-%d %H:%M}" if clock else f"{moment:%Y-%m-%d}"
+
+    def duration(self, length: float) -> str:
+        count, unit = length, "time unit"
+        if self.per_second:
+            seconds = length / self.per_second
+            unit = next(
+                (u for u, s in _SECONDS.items() if u != "weeks" and seconds >= 2 * s), "seconds"
+            )
+            count, unit = seconds / _SECONDS[unit], unit[:-1]
+        shown = f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
+        return f"{shown} {unit}{'' if shown == '1' else 's'}"

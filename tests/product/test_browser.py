@@ -2,13 +2,12 @@
 
 import os
 import re
-import shutil
 
 from playwright.sync_api import expect, sync_playwright
 
 import qmotif
-from qmotif.local.synthetic import payment_network
-from tests.support import PASSWORD, ROOT, missing
+from tests.planted import payment_network
+from tests.support import PASSWORD, ROOT, chromium
 
 CALL = (
     "CALL qmotif.cluster.write({motif: 'cycle3', timeProperty: 'time', window: 'P7D', "
@@ -17,13 +16,10 @@ CALL = (
 
 
 def test_browser_calls_the_procedure_and_colours_the_rings(db, server, sidecar):
-    chromium = (
-        shutil.which("chromium") or shutil.which("chromium-browser") or missing("No Chromium.")
-    )
     payments, rings = payment_network()
     qmotif.load(payments)
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(
+        page = playwright.chromium.launch(executable_path=chromium()).new_page(
             viewport={"width": 1300, "height": 860}
         )
         page.set_default_timeout(90_000)

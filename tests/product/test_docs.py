@@ -7,7 +7,7 @@ import pytest
 
 import qmotif
 from docs.generate import generated
-from qmotif.local.synthetic import payment_network
+from tests.planted import payment_network
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -51,6 +51,7 @@ def test_the_ready_queries_for_browser(db, sidecar):
     db("CALL qmotif.cluster.write({motif: 'cycle3', k: 12})")
     queries = list((ROOT / "cypher/browser").glob("*.cypher"))
     assert queries
+    db("CALL qmotif.rings.write({top: 3})")
     assert [path.name for path in queries if not db(path.read_text())] == []
 
 

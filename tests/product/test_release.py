@@ -99,7 +99,7 @@ def test_the_demo_works_once_installed(image, repository, origin, tmp_path):
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
         )
-    assert "Found 6 of the 6 planted rings" in shown
+    assert "Found 7 of the 7 planted rings" in shown
     assert "/browser/" in shown
     assert stopped == "Stopped sidecar and neo4j.\n"
 

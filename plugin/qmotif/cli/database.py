@@ -45,7 +45,7 @@ def load(
 def clean(
     name: Annotated[str, typer.Option(help="The enrichment; by default it has its motif's name.")],
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Also its MOTIF relationships that you annotated.")
+        bool, typer.Option("--overwrite", help="Also the pairs and rings that you annotated.")
     ] = False,
 ) -> None:
     """Remove what an enrichment wrote, and nothing else."""
@@ -55,6 +55,8 @@ def clean(
         f"Removed {written.counts['relationships_deleted']:,} MOTIF relationships, and the "
         f"clusters of {written.counts['node_properties_written']:,} nodes."
     )
+    if rings := written.counts["rings_deleted"]:
+        say(f"Removed {rings:,} rings.")
     warn(written.warnings)
 
 

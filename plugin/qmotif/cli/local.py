@@ -71,12 +71,12 @@ def demo(
         Path | None, typer.Option(help="Only write the demo's payments here.")
     ] = None,
 ) -> None:
-    """Find planted rings in synthetic payments, with counting circuits, on a local Neo4j."""
+    """Find planted rings in synthetic payments, and weigh a motif with counting circuits."""
     if payments is not None:
-        from qmotif.local.synthetic import payment_network
+        from qmotif.local.synthetic import town_payments
         from qmotif.sinks.files import write_table
 
-        write_table(payment_network()[0], payments)
+        write_table(town_payments()[0], payments)
         return
     from qmotif.local.demo import run_demo
     from qmotif.local.home import Home

@@ -21,7 +21,15 @@ OutputOption = Annotated[
 ]
 ReportOption = Annotated[Path | None, typer.Option(help="Write the report here, as JSON.")]
 
-_REPEATED = ("motif", "node_labels", "relationship_types", "rates", "payment_from", "payment_to")
+_REPEATED = (
+    "motif",
+    "node_labels",
+    "relationship_types",
+    "rates",
+    "payment_from",
+    "payment_to",
+    "typologies",
+)
 _ONLY_FOR = {
     "limit": "explain",
     "max_nodes": "around",

@@ -16,8 +16,9 @@ OWN_LABELS = (
     "MotifMigration",
     "MotifEnrichment",
     "MotifLock",
+    "MotifRing",
 )
-OWN_TYPES = ("MOTIF",)
+OWN_TYPES = ("MOTIF", "MOTIF_MEMBER")
 
 
 class Cypher(str):

@@ -15,7 +15,7 @@ _STATE = frozenset(
     (
         "jobId task status progress stage error attempts sidecar lease leaseUntil enrichment "
         "createdAt updatedAt startedAt finishedAt nodes schedule cron timeZone scheduledTask "
-        "report resultNodes resultSources resultTargets resultValues"
+        "report resultNodes resultSources resultTargets resultValues resultRecord"
     ).split()
 )
 """The properties of a job that are no options."""

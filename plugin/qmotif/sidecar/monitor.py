@@ -40,6 +40,12 @@ class Monitor:
             buckets=(1, 10, 60, 600, 3600),
             registry=registry,
         )
+        self.new_rings = Counter(
+            "qmotif_new_rings", "Rings stored for the first time.", registry=registry
+        )
+        self.grown_rings = Counter(
+            "qmotif_grown_rings", "Stored rings that gained payments.", registry=registry
+        )
         self.queued = Gauge("qmotif_jobs_queued", "Jobs that wait.", registry=registry)
         self.running = Gauge("qmotif_jobs_running", "Jobs running here.", registry=registry)
         up = Gauge("qmotif_database_up", "Whether Neo4j answers.", registry=registry)

@@ -8,7 +8,7 @@ from qmotif.config import job_keys
 from qmotif.database.connection import Database, Row
 from qmotif.database.jobs import Job, check_lease
 from qmotif.registry import JOBS, Task, record_of
-from qmotif.report import ReadPart
+from qmotif.report import ReadPart, Record
 from qmotif.results import Stream
 from qmotif.stages.run import run_task
 from quantum_core.errors import InputError, TooLargeError
@@ -36,7 +36,9 @@ def _nodes(job: Job, task: Task) -> list[object]:
     return names
 
 
-def _streamed(stream: Stream) -> Row:
+def _streamed(stream: Stream | Record) -> Row:
+    if isinstance(stream, Record):
+        return {"resultNodes": [], "resultRecord": stream.model_dump_json(fallback=str)}
     network, values, ends = stream
     if len(values) > MAX_STREAMED:
         raise TooLargeError(

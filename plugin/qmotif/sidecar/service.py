@@ -1,11 +1,12 @@
 """The sidecar's loop: claim a job, watch over it, and keep the schedules."""
 
+import json
 import secrets
 import signal
 import time
 from contextlib import closing, suppress
 
-from qmotif.database.connection import Database, ForbiddenError, UnavailableError
+from qmotif.database.connection import Database, ForbiddenError, Row, UnavailableError
 from qmotif.database.jobs import Job, Queue
 from qmotif.database.migrations import MigrationError, migrate
 from qmotif.database.schedules import create_schedule, due_schedules, fire
@@ -142,7 +143,7 @@ class Sidecar:
             enrichment = None
             with suppress(InputError):  # The worker reports it.
                 if waiting.task.endswith(".write"):
-                    enrichment = enrichment_name(waiting.config())
+                    enrichment = enrichment_name(waiting.config(), waiting.task == "rings.write")
             if enrichment not in busy and (job := self._queue.claim(waiting, enrichment)):
                 self._begin(job)
                 return True
@@ -180,7 +181,7 @@ class Sidecar:
             status = "queued"
         elif outcome.retry:
             error = f"Gave up after {self._limits.attempts} attempts. {error}"
-        result = {"progress": 1.0, **(outcome.result or {})} if status == "done" else {}
+        result: Row = {"progress": 1.0, **(outcome.result or {})} if status == "done" else {}
         try:
             held = self._queue.release(job, status=status, error=error, **result)
         except QmotifError as refusal:
@@ -190,6 +191,10 @@ class Sidecar:
             return
         seconds, status = time.monotonic() - started, status if held else "abandoned"
         self._monitor.jobs.labels(status).inc()
+        if status == "done" and job.task == "rings.write":
+            report = json.loads(result["report"])
+            self._monitor.new_rings.inc(len(report["newRings"]))
+            self._monitor.grown_rings.inc(len(report["grownRings"]))
         self._monitor.seconds.observe(seconds)
         log(
             f"job.{status}",

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _FORMULA = r"^'*[-=+@\t\r]"
 _SPLITS = r'[",;\t\r\n]|^$'
 _MISLEADING = (".gz", ".zip", ".bz2", ".xz", ".xlsx")
+_ISO = "%Y-%m-%dT%H:%M:%S%.fZ"
 _ROWS_AT_ONCE = 1_000_000
 
 
@@ -71,7 +72,11 @@ def write_table(frame: "pl.DataFrame", path: Path | None) -> None:
             return
         for start in range(0, max(1, len(frame)), _ROWS_AT_ONCE):
             part = _as_cells(frame.slice(start, _ROWS_AT_ONCE))
-            stream.write(part.write_csv(include_header=start == 0, quote_style="never").encode())
+            stream.write(
+                part.write_csv(
+                    include_header=start == 0, quote_style="never", datetime_format=_ISO
+                ).encode()
+            )
 
 
 def _as_cells(frame: "pl.DataFrame") -> "pl.DataFrame":

@@ -7,11 +7,12 @@ import polars as pl
 
 from qmotif.config import Config
 from qmotif.sources.columns import Roles, column_named, find_column, roles_of
-from qmotif.sources.network import Needs, Network, known_names
+from qmotif.sources.network import LOOK_BACK, Needs, Network, known_names, pair_keys
 from qmotif.sources.skipping import skipping
 from qmotif.sources.table import Table
 from qmotif.sources.values.amounts import read_amounts
 from qmotif.sources.values.times import Times, read_times
+from qmotif.times import Scale
 from quantum_core.errors import InputError
 from quantum_core.graphs.graph import NEIGHBOURS, Graph
 from quantum_core.runtime.arrays import Array
@@ -33,7 +34,7 @@ def network_of(table: Table, config: Config, needs: Needs, roles: Roles | None =
         graph = _with_types(graph, types)
         columns |= {} if table.selected else {"type": types.name}
     network = Network(graph, table.nodes, table.origins, columns, table.dropped, table.warnings)
-    return _limited(_with_values(network, table, roles, config), config)
+    return _limited(_with_values(network, table, roles, config, needs), config)
 
 
 def type_column(table: Table, config: Config) -> pl.Series | None:
@@ -90,7 +91,9 @@ def _chosen(table: Table, types: pl.Series | None, config: Config, needs: Needs)
     return np.all(masks, axis=0) if masks else None
 
 
-def _with_values(network: Network, table: Table, roles: Roles, config: Config) -> Network:
+def _with_values(
+    network: Network, table: Table, roles: Roles, config: Config, needs: Needs
+) -> Network:
     graph, columns, warnings = network.graph, dict(network.columns), list(roles.warnings)
     times: Times | None = None
     if roles.amount:
@@ -119,8 +122,11 @@ def _with_values(network: Network, table: Table, roles: Roles, config: Config) -
     ).without(invalid, "invalid")
     if times is None:
         return network
-    network = replace(network, per_second=times.per_second, dated=times.dated)
+    network = replace(network, scale=Scale(times.per_second, times.dated))
     moments = times.values[~invalid]
+    if needs.payments and times.per_second and config.since is not None:
+        earlier = (moments < times.first) & (moments >= times.first - LOOK_BACK * times.per_second)
+        network = replace(network, history=np.unique(pair_keys(network.graph)[earlier]))
     return network.without((moments < times.first) | (moments > times.last), "outsidePeriod")
 
 

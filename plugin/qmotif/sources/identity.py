@@ -83,7 +83,7 @@ def _separated(table: Table, labels: list[pl.Series | None]) -> Table:
         parts.append((space + ":" + names.gather(nodes)).alias("node"))
     both = pl.concat(parts)
     unique = both.unique()
-    ends = both.replace_strict(unique, pl.Series(np.arange(len(unique)))).to_numpy()
+    ends = both.replace_strict(unique, pl.Series(np.arange(len(unique)))).to_numpy().astype(int)
     before = np.zeros(len(unique), np.int64)
     before[ends] = np.r_[table.sources, table.targets]
     return _renumbered(table, replace(table.nodes.take(before), names=unique), *np.split(ends, 2))

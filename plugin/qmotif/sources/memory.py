@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -50,5 +49,7 @@ class MemorySource:
         inside[ids] = True
         for _ in range(hops):
             inside[lists.indices[np.repeat(inside, lists.lengths)]] = True
-        outside = ~(inside[graph.sources] & inside[graph.targets])
-        return replace(self._network.without(outside, ""), dropped=self._network.dropped)
+        return self._network.take(np.flatnonzero(inside[graph.sources] & inside[graph.targets]))
+
+    def excerpt(self, network: Network, rows: Array) -> Network:
+        return network.take(rows)

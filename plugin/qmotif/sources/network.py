@@ -9,11 +9,15 @@ import numpy as np
 import polars as pl
 
 from qmotif.sources.table import Nodes
+from qmotif.times import Scale
 from quantum_core.errors import InputError, suggest
 from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.motif import Motif, Term
 from quantum_core.runtime.arrays import Array
 
+_UNKNOWN = Scale(None, False)
+LOOK_BACK = 65 * 86_400
+"""In seconds. Two monthly payments show that a pair does routine business."""
 EMPTY = (
     "The graph is empty: it has no relationships to read. Load some with `qmotif load`, or check "
     "the source, nodeLabels and relationshipTypes."
@@ -43,10 +47,9 @@ class Network:
     dropped: Mapping[str, int] = field(default_factory=dict)
     """How many relationships were left out, by reason."""
     warnings: tuple[str, ...] = ()
-    per_second: float | None = None
-    """How many units of its times make a second, if that is known."""
-    dated: bool = False
-    """Whether its times count from 1970."""
+    scale: Scale = _UNKNOWN
+    history: Array = field(default_factory=lambda: np.empty(0, np.int64))
+    """For single payments, the pairs that paid in the `LOOK_BACK` before the period."""
 
     @property
     def names(self) -> pl.Series:
@@ -64,6 +67,10 @@ class Network:
     @cached_property
     def named(self) -> Array:
         return np.asarray(~np.any([np.zeros(self.graph.size), *self.nodes.unnamed.values()], 0))
+
+    def known(self) -> Array:
+        """Which relationships' pairs are in the history."""
+        return np.isin(pair_keys(self.graph), self.history)
 
     def require_named(self, nodes: Array) -> None:
         """Only the nodes in a result need a nodeKey."""
@@ -86,6 +93,12 @@ class Network:
             dropped={**self.dropped, reason: count},
         )
 
+    def take(self, rows: Array) -> "Network":
+        """The relationships with these ascending numbers."""
+        unwanted = np.ones(len(self.graph.sources), bool)
+        unwanted[rows] = False
+        return replace(self.without(unwanted, ""), dropped=self.dropped)
+
     def positions(self, ids: Array) -> Array:
         return positions(self.ids, ids)
 
@@ -101,6 +114,13 @@ class Source(Protocol):
 
     def near(self, ids: Array, hops: int) -> Network:
         """At least the nodes within `hops` of these, with the relationships among them."""
+
+    def excerpt(self, network: Network, rows: Array) -> Network:
+        """Some relationships of what `read` gave, with all that identifies them."""
+
+
+def pair_keys(graph: Graph) -> Array:
+    return np.asarray(graph.sources.astype(np.int64) << 32 | graph.targets)
 
 
 def positions(known: Array, ids: Array) -> Array:

@@ -1,22 +1,10 @@
 """Single payments, as evidence in a result."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from qmotif.report import Record
+from qmotif.evidence import Payment
 from qmotif.sources.network import Network
 from quantum_core.runtime.arrays import Array
-
-
-class Payment(Record):
-    source: Any
-    target: Any
-    type: str | None = None
-    amount: float | None = None
-    time: float | None = None
-    line: int | None = None
-    element_ids: list[str] = []
-    """The relationship; or a payment node and its two relationships."""
 
 
 def payments(network: Network, rows: Array) -> Iterator[Payment]:

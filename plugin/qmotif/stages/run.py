@@ -1,5 +1,6 @@
 """What every task starts from: its config, its open source, and somewhere to compute."""
 
+import os
 import re
 import sys
 import time
@@ -7,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -36,6 +38,8 @@ class Run:
     source: Source
     runner: Runner
     clock: float
+    origin: str
+    """The source, in words."""
     database: "Database | None" = None
     pin: "Pin | None" = None
     """Held from before the read, if the run will write."""
@@ -114,7 +118,9 @@ def open_run(
             progress("Reading", 0.0)
             opened: Source = MemorySource(source, config, needs)
             progress("Reading", 1.0)
-            yield Run(config, list(needs.terms), opened, runner, started)
+            is_path = isinstance(source, str | os.PathLike)
+            origin = Path(source).name if is_path else f"a {type(source).__name__}"
+            yield Run(config, list(needs.terms), opened, runner, started, origin)
             return
         from qmotif.database.connection import Database
         from qmotif.database.migrations import pending
@@ -128,7 +134,17 @@ def open_run(
             pending(database)
             pin = stack.enter_context(Pin(database))
         opened = DatabaseSource(database, config, needs, runner)
-        yield Run(config, list(needs.terms), opened, runner, started, database, pin, guard)
+        yield Run(
+            config,
+            list(needs.terms),
+            opened,
+            runner,
+            started,
+            f"Neo4j at {database.address}",
+            database,
+            pin,
+            guard,
+        )
 
 
 def is_database(source: object) -> bool:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from qmotif.evidence import Payment
 from qmotif.motifs import describe
 from qmotif.report import Record
-from qmotif.stages.payments import Payment, payments
+from qmotif.stages.payments import payments
 from qmotif.stages.run import Run
 from qmotif.stages.weigh import exact_motif_graph
 from quantum_core.clustering.local import local_cluster

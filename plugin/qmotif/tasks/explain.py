@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from qmotif.evidence import Payment
 from qmotif.motifs import describe
 from qmotif.report import Record
 from qmotif.sources.network import Network
-from qmotif.stages.payments import Payment, payments
+from qmotif.stages.payments import payments
 from qmotif.stages.run import Run
 from qmotif.summaries import number
 from qmotif.times import EPOCH_SECONDS

@@ -8,8 +8,8 @@ from qmotif import InputError
 from qmotif.database import migrations
 from qmotif.database.connection import Database
 from qmotif.local.server import free_port
-from qmotif.local.synthetic import payment_network
 from qmotif.times import duration_seconds
+from tests.planted import payment_network
 from tests.support import TWO_RINGS
 
 RING = "CREATE (a:Account {id: 'a'})-[:T {at: %s}]->(:Account {id: 'b'})-[:T {at: %s}]->(:Account {id: 'c'})-[:T {at: %s}]->(a)"
@@ -176,8 +176,8 @@ def test_migrations_are_safe_twice_and_side_by_side(unmigrated, cli):
         list(pool.map(migrations.migrate, [database] * 4))
     assert unmigrated.value(
         "MATCH (m:MotifMigration) WITH m ORDER BY m.version RETURN collect(m.version)"
-    ) == [1, 2]
-    assert len(unmigrated("SHOW CONSTRAINTS")) == 6
+    ) == [1, 2, 3]
+    assert len(unmigrated("SHOW CONSTRAINTS")) == 7
     assert cli("migrate").err == "The database is up to date.\n"
 
 

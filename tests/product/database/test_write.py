@@ -6,8 +6,8 @@ import pytest
 import qmotif
 from qmotif import InputError
 from qmotif.database.connection import HeapError, Transaction
-from qmotif.local.synthetic import payment_network
 from qmotif.sinks.neo4j import write
+from tests.planted import payment_network
 from tests.support import TWO_RINGS, groups, unordered
 
 OPTIONS = {"motif": "cycle3", "node_key": "id", "write": True}

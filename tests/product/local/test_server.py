@@ -49,7 +49,7 @@ def test_without_java_the_demo_runs_from_a_file(cli, tmp_path, monkeypatch):
     ran = cli("demo", "--home", tmp_path / "home")
     assert ran.status == 0
     assert "apt install" in ran.err
-    assert "Found 6 of the 6 planted rings" in ran.out
+    assert "Found 7 of the 7 planted rings" in ran.out
 
 
 def test_another_database_that_is_read_only(server, tmp_path, monkeypatch):

@@ -9,7 +9,6 @@ import pytest
 
 import qmotif
 from qmotif import InputError
-from qmotif.local.synthetic import payment_network
 from quantum_core.exact.witnesses import witnesses
 from quantum_core.graphs.graph import NEIGHBOURS
 from quantum_core.graphs.rewire import rewired
@@ -17,6 +16,7 @@ from quantum_core.motifs.catalogue import CATALOGUE, get_motif
 from quantum_core.motifs.rules import Rules
 from tests import definition
 from tests.definition import random_graph
+from tests.planted import payment_network
 from tests.support import TWO_RINGS, groups
 
 RING = pl.DataFrame({"from": list("abcc"), "to": list("bcaa"), "amount": [8, 4, 1, 2]})

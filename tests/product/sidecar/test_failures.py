@@ -2,7 +2,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from urllib.request import urlopen
 
 import psutil
@@ -10,8 +10,10 @@ import pytest
 from neo4j.exceptions import ClientError, DriverError, Neo4jError
 
 import qmotif
+from benchmarks.faults import storm
+from qmotif import QmotifError
 from qmotif.database.schedules import next_run
-from qmotif.local.synthetic import payment_network
+from tests.planted import payment_network
 from tests.support import TWO_RINGS, eventually, unordered
 
 CONFIG = {"motif": "cycle3", "nodeKey": "id"}
@@ -154,7 +156,8 @@ def test_a_nightly_run_happens_once_when_the_clocks_change(after, runs):
 def test_six_fields_and_steps_keep_that_promise(cron):
     def runs(start):
         moment, found = datetime.fromisoformat(start), []
-        while (moment := next_run(cron, "Europe/Amsterdam", moment)).hour < 2:
+        end = moment + timedelta(hours=2)
+        while (moment := next_run(cron, "Europe/Amsterdam", moment)) < end:
             found.append(moment)
         return found
 
@@ -230,3 +233,38 @@ def is_alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+def test_a_storm_of_kills(db, server):
+    jobs, faults = storm(server, db.driver, ["worker", "sidecar", "worker"], seed=3)
+    db("MATCH (sidecar:MotifSidecar) DELETE sidecar")
+    assert (list(jobs), +faults) == (["done"], {})
+
+
+def test_a_read_only_database_and_then_a_timeout(db, server, start_sidecar):
+    conf = server.home.path / "conf" / "neo4j.conf"
+    usual, star = conf.read_text(), [("hub", f"n{leaf}") for leaf in range(900)]
+    qmotif.load(star)
+    sidecar = start_sidecar()
+
+    def restart(setting):
+        server.stop()
+        conf.write_text(f"{usual}{setting}\n")
+        server.start(print)
+
+    try:
+        restart("server.databases.default_to_read_only=true")
+        eventually(lambda: "read-only" in str(sidecar.events("database.unavailable")))
+        restart("db.transaction.timeout=2s")
+        job = db.ended(db.submit("weights.write", motif="M8", name="wide"))
+        assert job["status"] == "done", job["error"]
+        assert db.value("RETURN COUNT { ()-[:MOTIF]->() }") == 900 * 901 // 2
+        qmotif.clean("wide")
+        qmotif.weights(db.uri, motif="edge", write=True)
+        with (
+            db.blocking("n1", timeout=60),
+            pytest.raises(QmotifError, match=r"db\.transaction\.timeout"),
+        ):
+            qmotif.cluster(db.uri, motif="edge", k=1, write=True)
+    finally:
+        restart("")

@@ -2,16 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from uuid import uuid4
 
 import numpy as np
 
-from qmotif.database.connection import Database, OverloadError, Transaction
+from qmotif.database.connection import Database, OverloadError, Transaction, in_parts
 from qmotif.database.cypher import query
 from qmotif.database.migrations import migrate, pending
 from qmotif.sinks.neo4j.difference import NODE_COLUMNS, Change, Clusters, Difference
+from qmotif.sinks.neo4j.rings import retire, stored_rings
 from qmotif.sinks.neo4j.stored import Stored, holder
 from qmotif.sinks.neo4j.witness import Witness
 from quantum_core.errors import QmotifError, suggest
@@ -42,8 +43,15 @@ class _StaleError(Exception):
 
 
 class Writer:
-    def __init__(self, database: Database, progress: Progress = silent, guard: Guard | None = None):
+    def __init__(
+        self,
+        database: Database,
+        progress: Progress = silent,
+        guard: Guard | None = None,
+        rings: bool = False,
+    ):
         self.database, self._progress, self._guard = database, progress, guard
+        self._rings = rings
 
     def write(
         self,
@@ -68,6 +76,9 @@ class Writer:
         pending(self.database)
         none = np.empty(0, np.int32)
         stored = Stored(self.database, name, none)
+        rings = self._clean_rings(name, overwrite)
+        if stored.revision is None and (rings.counts or rings.warnings):
+            return rings
         if stored.revision is None:
             names = [row["name"] for row in stored.enrichments]
             return Written(warnings=[f"No enrichment is named {name!r}. {suggest(name, names)}"])
@@ -78,7 +89,26 @@ class Writer:
             difference.set_clusters(none, None, none)
             return difference
 
-        return self._converge(stored, plan, partial(_send, None), keep=False)
+        written = self._converge(stored, plan, partial(_send, None), keep=False)
+        return replace(
+            written,
+            counts=written.counts + rings.counts,
+            warnings=written.warnings + rings.warnings,
+        )
+
+    def _clean_rings(self, name: str, overwrite: bool) -> Written:
+        def remove(ids: list[int]) -> int:
+            return self.database.transact(lambda tx: retire(tx, name, ids, overwrite), timeouts=1)
+
+        ids = [row["ringId"] for row in stored_rings(self.database, name)]
+        deleted = sum(in_parts(remove, ids)) if ids else 0
+        written = Written(+Counter(rings_deleted=deleted))
+        if deleted < len(ids):
+            written.warnings.append(
+                f"{len(ids) - deleted:,} rings that you have judged or annotated were kept, as "
+                "inactive. overwrite (--overwrite) removes them too."
+            )
+        return written
 
     def _converge(
         self,
@@ -159,6 +189,7 @@ class Writer:
             revision=revision,
             properties=properties,
             labels=labels,
+            rings=self._rings or None,
             listed=difference.tagged is not None,
             tagged=None if tagged is None else tagged.tolist(),
         )

@@ -27,9 +27,10 @@ _LAST_TEXT = "\U0010ffff"
 
 
 class Period:
-    def __init__(self, part: Part, config: Config, time: str) -> None:
+    def __init__(self, part: Part, config: Config, time: str, earlier: float) -> None:
+        """With the payments of so many seconds before it."""
         self._part, self.time = part, time
-        self.ranges = list(_ranges(config))
+        self.ranges = list(_ranges(config, earlier))
 
     def payments(self) -> Array | None:
         """Their ids, unless it is cheaper to go through the chosen nodes."""
@@ -50,12 +51,12 @@ class Period:
         return np.sort(np.concatenate(found))
 
 
-def _ranges(config: Config) -> Iterator[Range]:
+def _ranges(config: Config, earlier: float) -> Iterator[Range]:
     scale = per_second(config.time_unit)
     plain, stamped = (period(config, False, stamps) for stamps in (False, True))
-    yield [-math.inf, math.inf] if config.date_order else [*plain]
+    yield [-math.inf, math.inf] if config.date_order else [plain[0] - earlier * scale, plain[1]]
     first, last = min(plain[0], stamped[0]) / scale, max(plain[1], stamped[1]) / scale
-    start, end = _moment(first) - _SLACK, _moment(last) + _SLACK
+    start, end = _moment(first - earlier) - _SLACK, _moment(last) + _SLACK
     for factor in EPOCH_UNITS.values():
         low, high = max(start.timestamp(), EPOCH_BAND[0]), min(end.timestamp(), EPOCH_BAND[1])
         yield [low * factor, high * factor]

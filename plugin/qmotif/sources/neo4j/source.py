@@ -9,14 +9,14 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.database.connection import Database, in_parts
+from qmotif.database.connection import Database, Row, in_parts
 from qmotif.sources.build import network_of
 from qmotif.sources.columns import Roles, columns_named, roles_of
 from qmotif.sources.neo4j.nodes import read_nodes
 from qmotif.sources.neo4j.pages import Page, joined, page_of_lists, page_of_payments
 from qmotif.sources.neo4j.part import Part
 from qmotif.sources.neo4j.period import Period
-from qmotif.sources.network import EMPTY, Needs, Network, known_names, positions
+from qmotif.sources.network import EMPTY, LOOK_BACK, Needs, Network, known_names, positions
 from qmotif.sources.table import Table
 from quantum_core.errors import InputError, suggest
 from quantum_core.runtime.arrays import Array
@@ -46,6 +46,7 @@ class DatabaseSource:
                 f"The graph has no property {key!r} for nodeKey. {suggest(key, part.properties)}"
             )
         self._roles: Roles | None = None
+        self._finder = "read/of_payment_nodes" if part.payment else "read/of_relationships"
 
     def read(self) -> Network:
         part, payments = self._part, None
@@ -82,6 +83,25 @@ class DatabaseSource:
         table = self._table(inside, roles, None, identify=True)
         return network_of(table, self._config, self._needs, roles)
 
+    def excerpt(self, network: Network, rows: Array) -> Network:
+        """A payment that has been deleted since has no element ids."""
+        part, network = self._part, network.take(rows)
+        assert network.origins is not None
+        numbers, graph = network.origins[:, 0], network.graph
+
+        def read(ids: Array) -> Row:
+            return part.read(
+                self._finder, f"read/{part.shape}_rows", "read/origins", ids=ids.tolist()
+            )
+
+        pages = in_parts(read, np.unique(numbers))
+        found = {tuple(key): ids for page in pages for key, ids in page["origins"]}
+        keys = np.stack([numbers, network.ids[graph.sources], network.ids[graph.targets]], 1)
+        origins = np.empty(len(keys), object)
+        for row, key in enumerate(keys.tolist()):
+            origins[row] = np.array(found.get(tuple(key), []), object)
+        return replace(network, origins=origins)
+
     def _find_roles(self, ids: Array | None = None) -> Roles:
         """Among the properties that the options name, and those of the first payments."""
         config, part = self._config, self._part
@@ -114,7 +134,7 @@ class DatabaseSource:
     def _period(self, roles: Roles) -> Period | None:
         limited = self._config.since is not None or self._config.until is not None
         if limited and len(roles.time) == 1:
-            return Period(self._part, self._config, roles.time[0])
+            return Period(self._part, self._config, roles.time[0], LOOK_BACK * self._needs.payments)
         return None
 
     def _table(self, ids: Array, roles: Roles, page: Page | None, identify: bool) -> Table:
@@ -148,8 +168,9 @@ class DatabaseSource:
         return replace(table, dropped={"outsidePeriod": unread} if unread > 0 else {})
 
     def _by_payment(self, ids: Array, roles: Roles) -> Page:
-        finder = "read/of_payment_nodes" if self._part.payment else "read/of_relationships"
-        return self._pages(np.array_split(ids, 1 + len(ids) // _PAGE), finder, roles, None, False)
+        return self._pages(
+            np.array_split(ids, 1 + len(ids) // _PAGE), self._finder, roles, None, False
+        )
 
     def _pages(
         self, pieces: list[Array], finder: str, roles: Roles, period: Period | None, identify: bool

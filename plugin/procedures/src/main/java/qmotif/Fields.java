@@ -26,10 +26,14 @@ record Fields(Map<String, Object> map) {
     return this.<List<Map<String, Object>>>get(key).stream().map(Fields::new);
   }
 
-  @SuppressWarnings("unchecked")
   Fields report() {
+    return json("report");
+  }
+
+  @SuppressWarnings("unchecked")
+  Fields json(String key) {
     try {
-      return new Fields((Map<String, Object>) forCypher(JSON.readValue(text("report"), Map.class)));
+      return new Fields((Map<String, Object>) forCypher(JSON.readValue(text(key), Map.class)));
     } catch (JsonProcessingException error) {
       throw new UncheckedIOException(error);
     }

@@ -22,7 +22,7 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
   static final int MAX_QUEUED = 10_000;
   private static final Label SIDECAR = Label.label("MotifSidecar");
   private static final List<String> STREAMED =
-      List.of("resultNodes", "resultSources", "resultTargets", "resultValues");
+      List.of("resultNodes", "resultSources", "resultTargets", "resultValues", "resultRecord");
   private static final Duration SILENCE = Duration.ofSeconds(6);
   private static final Duration GRACE = Duration.ofSeconds(3);
   private static final Duration POLL = Duration.ofMillis(25);

@@ -23,21 +23,21 @@ public class MotifProcedures extends Procedures {
   @Description("Clusters by a motif, and stores MOTIF relationships and each node's cluster.")
   public Stream<Rows.Report> clusterWrite(
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    return report("cluster.write", config);
+    return report(Rows.Report.class, "cluster.write", config);
   }
 
   @Procedure(name = "qmotif.cluster.stats", mode = WRITE)
   @Description("Clusters by a motif, and yields the report alone.")
   public Stream<Rows.Report> clusterStats(
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    return report("cluster.stats", config);
+    return report(Rows.Report.class, "cluster.stats", config);
   }
 
   @Procedure(name = "qmotif.weights.write", mode = WRITE)
   @Description("Stores a MOTIF relationship for each pair with a weight.")
   public Stream<Rows.Report> weightsWrite(
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    return report("weights.write", config);
+    return report(Rows.Report.class, "weights.write", config);
   }
 
   @Procedure(name = "qmotif.cluster.stream", mode = WRITE)
@@ -64,6 +64,24 @@ public class MotifProcedures extends Procedures {
                     rows.node("resultTargets", row),
                     rows.value(row)))
         .filter(pair -> pair.source() != null && pair.target() != null);
+  }
+
+  @Procedure(name = "qmotif.rings.stream", mode = WRITE)
+  @Description("Yields the suspicious groups of accounts, the rarest first, with their payments.")
+  public Stream<Rows.Ring> ringsStream(
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    Fields job = run("rings.stream", config, Map.of());
+    Fields report = job.report();
+    return job.json("resultRecord")
+        .each("rings")
+        .map(ring -> Rows.of(Rows.Ring.class, graph(ring), ring, report));
+  }
+
+  @Procedure(name = "qmotif.rings.write", mode = WRITE)
+  @Description("Stores the rings as MotifRing nodes, and keeps your verdicts on them.")
+  public Stream<Rows.Rings> ringsWrite(
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    return report(Rows.Rings.class, "rings.write", config);
   }
 
   @Procedure(name = "qmotif.estimate", mode = WRITE)
@@ -98,10 +116,14 @@ public class MotifProcedures extends Procedures {
             nodes(found), relationships(found), found.get("conductance"), found.get("warnings")));
   }
 
-  private Stream<Rows.Report> report(String task, Map<String, Object> config) {
+  private Fields graph(Fields found) {
+    return new Fields(Map.of("nodes", nodes(found), "relationships", relationships(found)));
+  }
+
+  private <R extends Record> Stream<R> report(
+      Class<R> type, String task, Map<String, Object> config) {
     Fields job = run(task, config, Map.of());
-    return Stream.of(
-        Rows.of(Rows.Report.class, job.report(), new Fields(Map.of("jobId", job.text("jobId")))));
+    return Stream.of(Rows.of(type, job.report(), new Fields(Map.of("jobId", job.text("jobId")))));
   }
 
   private Streamed streamed(String task, Map<String, Object> config) {

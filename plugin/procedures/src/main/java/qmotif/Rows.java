@@ -82,6 +82,39 @@ public final class Rows {
       Map<String, Object> powerLaw,
       List<String> warnings) {}
 
+  public record Ring(
+      Long ringId,
+      Long rank,
+      String typology,
+      Double expected,
+      Double amount,
+      String reason,
+      List<Node> nodes,
+      List<Relationship> relationships,
+      List<String> warnings) {}
+
+  public record Rings(
+      String jobId,
+      Long ringCount,
+      List<Long> newRings,
+      List<Long> grownRings,
+      List<Long> goneRings,
+      Long nodeCount,
+      Long relationshipCount,
+      List<String> evidence,
+      Map<String, Object> cutShort,
+      String name,
+      String writeProperty,
+      Long relationshipsCreated,
+      Long relationshipsUpdated,
+      Long relationshipsDeleted,
+      Long nodePropertiesWritten,
+      Long readMillis,
+      Long computeMillis,
+      Long writeMillis,
+      List<String> warnings,
+      Map<String, Object> configuration) {}
+
   public record Member(Node node, Long communityId) {}
 
   public record Pair(Node source, Node target, Number weight) {}

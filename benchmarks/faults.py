@@ -1,0 +1,129 @@
+"""Two sidecars, a writer that adds and deletes accounts, and kills at random moments."""
+
+import random
+import subprocess
+import sys
+import threading
+import time
+from collections import Counter
+from contextlib import suppress
+
+import psutil
+from neo4j.exceptions import DriverError, Neo4jError
+
+import qmotif
+from benchmarks.database import served
+from benchmarks.timing import row, table
+
+CONFIG = {"motif": "cycle3", "clusterLabels": True, "k": 1}
+SERVE = [sys.executable, "-m", "qmotif", "serve", "--metrics-port", "0", "--lease", "3"]
+ADD = """
+    UNWIND $rings AS ring
+    CREATE (a:Account {id: ring + 'a', own: ring})-[:PAYS {own: ring}]->(:Account {id: ring + 'b', own: ring})
+           -[:PAYS {own: ring}]->(:Account {id: ring + 'c', own: ring})-[:PAYS {own: ring}]->(a)"""
+REPLACE = """
+    MATCH (n:Account {own: $ring}) DETACH DELETE n
+    WITH count(*) AS deleted UNWIND range(1, 5) AS i CREATE (:Account {id: randomUUID(), stranger: true})"""
+CHECKS = {
+    "strangers tagged": """
+        MATCH (n {stranger: true})
+        WHERE size(keys(n)) > 2 OR size(labels(n)) > 1 OR EXISTS { (n)--() } RETURN count(n)""",
+    "pairs doubled": """
+        MATCH (u)-[r:MOTIF]-(v) WITH u, v, count(r) AS copies WHERE copies > 1 RETURN count(*)""",
+    "pairs across rings": "MATCH (u)-[:MOTIF]->(v) WHERE u.own <> v.own RETURN count(*)",
+    "user data changed": """
+        MATCH (n:Account) WHERE n.stranger IS NULL
+          AND NOT coalesce(left(n.id, size(n.id) - 1) = n.own AND COUNT { (n)-[:PAYS {own: n.own}]-() } = 2, false)
+        RETURN count(n)""",
+}
+STORED = """
+    MATCH (n:Account) WHERE n.motifDegree IS NOT NULL OR EXISTS { (n)-[:MOTIF]-() }
+    RETURN n.id, n.motifDegree, COLLECT { MATCH (n)-[r:MOTIF]-(m) RETURN [m.id, r.weight] ORDER BY m.id }
+    ORDER BY n.id"""
+OPEN = "MATCH (job:MotifJob) WHERE job.status IN ['queued', 'running'] RETURN count(job)"
+
+
+def sidecar():
+    return psutil.Popen([*SERVE, "--attempts", "1000"], stderr=subprocess.DEVNULL)
+
+
+def churn(driver, draw, stop):
+    """Keeps the graph changing, and a few jobs waiting."""
+    rings = [f"r{number}" for number in range(300)]
+    driver.execute_query(ADD, rings=rings)
+    while not stop.wait(0.1):
+        with suppress(DriverError, Neo4jError), driver.session() as session:
+            session.run(REPLACE, ring=rings.pop(draw.randrange(len(rings)))).consume()
+        rings.append(f"r{draw.getrandbits(60)}")
+        with suppress(DriverError, Neo4jError), driver.session() as session:
+            session.run(ADD, rings=rings[-1:]).consume()
+            if session.run(OPEN).single()[0] < 2:
+                session.run("CALL qmotif.submit('cluster.write', $c)", c=CONFIG).consume()
+
+
+def storm(server, driver, victims, seed):
+    """Kills the `victims` in turn. Gives the jobs by status, and the faults by kind."""
+    draw, stop, faults = random.Random(seed), threading.Event(), Counter()
+    sidecars = [sidecar(), sidecar()]
+    writer = threading.Thread(target=churn, args=(driver, random.Random(seed), stop))
+    writer.start()
+
+    def rows(text, **parameters):
+        return [record.values() for record in driver.execute_query(text, parameters).records]
+
+    def check():
+        faults.update({name: rows(text)[0][0] for name, text in CHECKS.items()})
+
+    try:
+        for victim in victims:
+            wait_for(lambda: rows("MATCH (j:MotifJob) WHERE j.status = 'running' RETURN j.jobId"))
+            time.sleep(draw.uniform(0, 3))
+            number = draw.randrange(2)
+            if victim == "neo4j":
+                server.home.process("neo4j").kill()
+                wait_for(lambda: server.home.process("neo4j") is None)
+                server.start(lambda _: None)
+            elif victim == "sidecar":
+                sidecars[number].kill()
+                sidecars[number].wait()
+                sidecars[number] = sidecar()
+            else:
+                for child in sidecars[number].children():
+                    with suppress(psutil.NoSuchProcess):
+                        child.kill()
+            check()
+        stop.set()
+        writer.join()
+        faults["jobs that never ended"] = int(not wait_for(lambda: rows(OPEN) == [[0]]))
+        faults["sidecars that died"] = sum(process.poll() is not None for process in sidecars)
+        jobs = Counter(dict(rows("MATCH (job:MotifJob) RETURN job.status, count(*)")))
+    finally:
+        stop.set()
+        for process in sidecars:
+            process.terminate()
+            process.wait()
+    qmotif.cluster(driver, write=True, **CONFIG)
+    last = rows(STORED)
+    check()
+    qmotif.clean("cycle3", driver)
+    faults["left after clean"] = len(rows(STORED))
+    qmotif.cluster(driver, write=True, **CONFIG)
+    faults["last run unlike a clean one"] = int(rows(STORED) != last or not last)
+    return jobs, faults
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (met := condition()) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return met
+
+
+def run():
+    victims = ["sidecar"] * 80 + ["worker"] * 100 + ["neo4j"] * 20
+    random.Random(1).shuffle(victims)
+    with served() as (server, driver):
+        jobs, faults = storm(server, driver, victims, seed=1)
+    table("after 200 kills", "count")
+    for name, count in [*((f"jobs {status}", n) for status, n in jobs.items()), *faults.items()]:
+        row(name, count)

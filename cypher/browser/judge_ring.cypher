@@ -1,0 +1,4 @@
+// A verdict is 'confirmed' or 'dismissed'. No run changes it, or the note.
+MATCH (ring:MotifRing {name: 'rings', ringId: 2})
+SET ring.status = 'dismissed', ring.note = 'A known supplier chain.'
+RETURN ring.ringId AS ring, ring.status AS status

@@ -1,0 +1,1 @@
+CALL qmotif.rings.write({nodeKey: 'id'})

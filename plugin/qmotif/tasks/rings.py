@@ -1,0 +1,151 @@
+"""A ranked list of rings: instances of flow motifs, weighed by surprise and clustered."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic.alias_generators import to_camel
+
+from qmotif.config import Config
+from qmotif.evidence import Ring
+from qmotif.motifs import rules_of
+from qmotif.report import ChangeOfRings, ComputePart, Record, RingsPart, RingsReport
+from qmotif.results import RingsResult
+from qmotif.sources.network import Needs, Network
+from qmotif.stages.cases import case_of
+from qmotif.stages.run import Run
+from qmotif.summaries import Grid, Line, money, on_reading, on_storing
+from quantum_core.errors import InputError
+from quantum_core.flows.instances import TYPOLOGIES
+from quantum_core.flows.links import REACH
+from quantum_core.flows.rings import FlowRings, find_rings
+from quantum_core.runtime.arrays import Array
+
+_SHOWN = 10
+_TWO_MONTHS = 58 * 86_400
+_FOR_FIXED_MOTIFS = (
+    "motif",
+    "anchors",
+    "match",
+    "method",
+    "weighting",
+    "ordered",
+    "k",
+    "objective",
+)
+
+
+class Streamed(Record):
+    rings: list[Ring]
+
+
+def needs(config: Config) -> Needs:
+    for name in _FOR_FIXED_MOTIFS:
+        if getattr(config, name) != Config.model_fields[name].default:
+            raise InputError(f"rings cannot honour {to_camel(name)}. Leave it out, or use cluster.")
+    return Needs(payments=True)
+
+
+def perform(run: Run) -> RingsResult:
+    config, network = run.config, run.read()
+    read = run.read_part(network)
+    found = find_rings(
+        network.graph,
+        run.runner,
+        config.typologies or TYPOLOGIES,
+        config.max_length,
+        rules_of(config).window,
+        config.max_expected,
+        config.top,
+        config.random_seed,
+        network.known(),
+    )
+    rings, ends = _cases(run, network, found)
+    part = RingsPart(
+        ring_count=len(rings),
+        instance_count=found.instances,
+        evidence=found.evidence,
+        shuffles=found.copies,
+        cut_short=found.cut_short,
+        warnings=list(_limits(found, network)),
+    )
+    report = RingsReport(**dict(part) | dict(read)).plus(part)
+    if run.database is None:
+        report = report.plus(ChangeOfRings(new_rings=[ring.ring_id for ring in rings]))
+        return RingsResult(
+            rings, report.plus(ComputePart(compute_millis=run.lap())), run.origin, network.scale
+        )
+    from qmotif.stages.ring_store import RingStore
+
+    store = RingStore(run, network, rings, ends)
+    report = report.plus(store.changes).plus(ComputePart(compute_millis=run.lap()))
+    if config.write:
+        report = report.plus(store.write())
+    return RingsResult(store.rings, report, run.origin, network.scale)
+
+
+def stream(result: RingsResult) -> Streamed:
+    return Streamed(rings=result.rings)
+
+
+def summary(result: RingsResult) -> Iterator[Line]:
+    report, rings = result.report, result.rings
+    yield from on_reading(report)
+    if not rings:
+        yield "No ring is rarer than chance. --top 20 lists the best all the same."
+    else:
+        kinds = Counter(ring.typology for ring in rings).most_common()
+        yield f"{len(rings):,} rings: {', '.join(f'{n} {kind}' for kind, n in kinds)}. The rarest:"
+        rows = [
+            (r.ring_id, r.typology, len(r.members), len(r.payments), money(r.amount), r.expected)
+            for r in rings[:_SHOWN]
+        ]
+        yield Grid(["ring", "typology", "accounts", "payments", "amount", "expected"], rows)
+        yield f"Ring {rings[0].ring_id}: {rings[0].reason}"
+    if report.gone_rings or len(report.new_rings) < len(rings):
+        yield (
+            f"Rings since the last run: {len(report.new_rings):,} new, "
+            f"{len(report.grown_rings):,} grown, {len(report.gone_rings):,} gone."
+        )
+    yield from on_storing(report, report)
+
+
+def _cases(run: Run, network: Network, found: FlowRings) -> tuple[list[Ring], list[Array]]:
+    """The rings, and the two ends of each one's payments."""
+    graph = network.graph
+    rows = np.unique(np.concatenate([np.empty(0, int), *(ring.rows for ring in found.rings)]))
+    network.require_named(np.union1d(graph.sources[rows], graph.targets[rows]))
+    excerpt = run.source.excerpt(network, rows)
+    totals = np.bincount(graph.sources, minlength=graph.size) + np.bincount(
+        graph.targets, minlength=graph.size
+    )
+    rings = [
+        case_of(ring, rank, excerpt, np.searchsorted(rows, ring.rows), totals)
+        for rank, ring in enumerate(found.rings, start=1)
+    ]
+    return rings, [np.stack([graph.sources[r.rows], graph.targets[r.rows]], 1) for r in found.rings]
+
+
+def _limits(found: FlowRings, network: Network) -> Iterator[str]:
+    if "times" not in found.evidence:
+        yield (
+            "The payments have no times that differ, so order and speed were no evidence. "
+            "timeProperty (--time-property) says where times are."
+        )
+    if "amounts" not in found.evidence:
+        yield (
+            "The payments have no amounts that differ, so money passed on was no evidence. "
+            "weightProperty (--weight-property) says where amounts are."
+        )
+    times, per_second = network.graph.times, network.scale.per_second
+    seconds = np.ptp(times) / per_second if times is not None and len(times) and per_second else 0
+    if 0 < seconds < _TWO_MONTHS and not len(network.history):
+        yield "In under two months, a monthly payment looks like a one-off, and a payroll like a fan-out."
+    cut = found.cut_short
+    if "busyAccounts" in cut:
+        yield (
+            f"The search was cut short at {cut['busyAccounts']:,} busy accounts: each payment there "
+            f"was compared with the nearest {REACH} on either side. cutShort in the report has more."
+        )
+    if "weakInstances" in cut:
+        yield f"The weakest {cut['weakInstances']:,} instances were not joined into rings."

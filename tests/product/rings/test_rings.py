@@ -1,0 +1,198 @@
+from itertools import pairwise
+
+import numpy as np
+import polars as pl
+import pytest
+
+import qmotif
+from qmotif import InputError
+from qmotif.local.synthetic import town_payments
+
+COLUMNS = ["source", "target", "amount", "time"]
+DAY = 86_400
+
+
+def noise(seed, accounts=1500, count=9000):
+    random = np.random.default_rng(seed)
+    popularity = np.arange(10, accounts + 10) ** -0.6
+    payers, payees = (random.choice(accounts, count, p=popularity / popularity.sum()) for _ in "ab")
+    values = [
+        payers,
+        random.permutation(accounts)[payees],
+        random.lognormal(5, 1.2, count).round(2),
+    ]
+    frame = pl.DataFrame([*values, random.uniform(0, 90 * DAY, count)], COLUMNS)
+    return frame.cast({"source": pl.String, "target": pl.String})
+
+
+def plant(rows, seed=0):
+    rows = [
+        (str(payer), str(payee), float(amount), day * float(DAY))
+        for payer, payee, amount, day in rows
+    ]
+    return pl.concat([noise(seed), pl.DataFrame(rows, COLUMNS, orient="row")])
+
+
+def along(path, amount, day):
+    return [(*pair, amount * 0.98**i, day + 0.3 * i) for i, pair in enumerate(pairwise(path))]
+
+
+def sure(frame, **options):
+    """The rings that chance would hardly give, as sets of numbers."""
+    found = qmotif.rings(frame, max_expected=0.01, **options).rings
+    return {frozenset(map(int, ring.members)): ring for ring in found}
+
+
+@pytest.fixture(scope="module")
+def town():
+    payments, planted = town_payments()
+    return payments, planted, qmotif.rings(payments)
+
+
+def test_each_typology_is_found_named_and_explained(town):
+    _, planted, result = town
+    found = {ring.typology: ring for ring in result.rings[:7]}
+    assert {kind: set(ring.members) for kind, ring in found.items()} == planted
+    assert [ring.rank for ring in result.rings] == list(range(1, len(result.rings) + 1))
+    assert list(found["chain"].members.values()) == ["origin", *["intermediary"] * 6, "destination"]
+    assert sorted(found["fan-in"].members.values()) == ["hub", *["origin"] * 10]
+    assert (found["cycle"].amount, len(found["cycle"].payments)) == (18_400, 7)
+    assert "18,400.00 went round 7 accounts and back in 7 hops within" in found["cycle"].reason
+    assert found["fan-out"].amount == pytest.approx(
+        sum(p.amount for p in found["fan-out"].payments)
+    )
+
+
+def test_no_result_depends_on_order_threads_or_units(town):
+    payments, _, result = town
+    other = payments.sample(fraction=1, shuffle=True, seed=1).with_columns(
+        pl.col("amount") * 137.5, pl.col("time").dt.epoch("ms")
+    )
+    assert qmotif.rings(other, concurrency=1).to_frame().equals(result.to_frame())
+
+
+def test_the_command_and_its_options(town, cli, write, tmp_path):
+    path, listed = write(town[0].write_csv()), tmp_path / "payments.csv"
+    rows = cli("rings", path, "--typologies", "cycle,fan-in", "--top", 2, "--payments", listed).rows
+    assert list(rows[0]) == ["ring", "rank", "typology", "expected", "node", "role"]
+    assert {row["typology"] for row in rows} == {"cycle", "fan-in"}
+    lines = path.read_text().splitlines()
+    for payment in pl.read_csv(listed).rows(named=True):
+        assert lines[payment["line"] - 1].startswith(f"{payment['source']},{payment['target']},")
+    assert len(qmotif.rings(path, top=40).rings) == 40
+    short = qmotif.rings(path, typologies="cycle", max_length=6, window="1d", top=5).rings
+    assert all(len(ring.members) <= 6 and ring.last_time - ring.first_time <= DAY for ring in short)
+    with pytest.raises(InputError, match="cannot honour motif"):
+        qmotif.rings(path, motif="cycle3")
+
+
+@pytest.mark.parametrize(("dropped", "lacking"), [("amount", "no amounts"), ("time", "no times")])
+def test_half_the_evidence_does_and_is_named(dropped, lacking):
+    path = [*range(100, 108), 100]
+    rows = [(*pair, 7777.77 - i, 40 + 0.02 * i) for i, pair in enumerate(pairwise(path))]
+    result = qmotif.rings(plant(rows).drop(dropped))
+    assert set(map(int, result.rings[0].members)) == set(path)
+    assert lacking in result.report.warnings[0]
+
+
+def test_shape_alone():
+    rows = [(*pair, 1, 1) for mule in range(102, 109) for pair in ((100, mule), (mule, 101))]
+    result = qmotif.rings(plant(rows).select("source", "target"))
+    assert (result.rings[0].typology, len(result.rings[0].members)) == ("scatter-gather", 9)
+    assert (result.report.evidence, result.rings[0].amount) == (["shape"], None)
+
+
+def test_a_shared_account_joins_nothing_and_the_same_money_does():
+    first, second = [*range(100, 106), 100], [103, *range(200, 205), 103]
+    assert sure(plant(along(first, 9000, 10) + along(second, 4000, 60))).keys() == {
+        frozenset(first),
+        frozenset(second),
+    }
+    gathered = [(payer, 300, 900 + payer / 9, 30 + payer / 1000) for payer in range(400, 409)]
+    onward = along(range(300, 307), 8400, 30.6)
+    assert list(sure(plant(gathered + onward))) == [frozenset([*range(400, 409), *range(300, 307)])]
+    assert list(sure(plant(along(range(100, 121), 9000, 10)))) == [frozenset(range(100, 121))]
+
+
+def routine(kind, random):
+    def about(value, spread=0.02):
+        return value * random.normal(1, spread)
+
+    staff, people = range(500, 540), random.integers(1500, size=4000).tolist()
+    if kind == "payroll":
+        for day in (25, 56, 84):
+            yield from ((7000, one, about(2000 + one), day + random.random() / 9) for one in staff)
+            yield from ((one, 7001, about(900), day + 1 + random.random()) for one in staff)
+    elif kind == "standing orders":
+        for day in range(1, 88, 7):
+            yield from (
+                (a, b, about(m), t + random.random() / 9)
+                for a, b, m, t in along([1, 2, 3, 4, 5, 1], 800, day)
+            )
+    elif kind == "shop":
+        for customer in people[:900]:
+            day = (
+                7 * random.integers(12)
+                + random.choice([1, 3, 5, 5, 5, 5])
+                + random.uniform(0.4, 0.7)
+            )
+            yield customer, 7000, random.choice([9.99, 9.99, 19.99, about(45, 0.2)]), day
+    else:
+        for payer, payee in zip(people[::2], people[1::2], strict=True):
+            amount, day = random.lognormal(7, 1), random.uniform(0, 90)
+            yield from [
+                (payer, 7000, amount, day),
+                (7000, payee, about(amount, 0.002), day + random.random() / 20),
+            ]
+
+
+@pytest.mark.parametrize("kind", ["payroll", "standing orders", "shop", "exchange"])
+def test_routine_business_does_not_rank(kind):
+    for seed in range(3):
+        assert sure(plant(routine(kind, np.random.default_rng(seed)), seed)) == {}
+
+
+@pytest.mark.parametrize("columns", [COLUMNS, COLUMNS[:3], COLUMNS[:2], [*COLUMNS[:2], "time"]])
+def test_expected_is_what_chance_gives(columns):
+    found = [qmotif.rings(noise(seed).select(columns), max_expected=5).rings for seed in range(10)]
+    expected = np.array([ring.expected for rings in found for ring in rings])
+    assert 1.5 <= len(expected) / 10 <= 7.5
+    assert np.sum(expected <= 1) / 10 <= 1.8
+
+
+def test_a_hub_with_equal_amounts_is_cut_short_and_says_so():
+    count = 200_000
+    others = pl.int_range(count, eager=True) % 50_000 + 1
+    hub = pl.repeat(0, count, dtype=pl.Int64, eager=True)
+    inward = pl.Series(np.arange(count) % 3 == 0)
+    ends = [others.zip_with(inward, hub), hub.zip_with(inward, others)]
+    frame = pl.DataFrame(
+        [e.to_numpy() for e in ends] + [np.full(count, 5.0), np.arange(count) * 1.0], COLUMNS
+    )
+    report = qmotif.rings(frame).report
+    assert (report.ring_count, report.cut_short["hubs"]) == (0, 1)
+    assert "cut short" in report.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "edges", [[("a", "a")], [("a", "b")], [("a", "b"), ("b", "c"), ("c", "a")]]
+)
+def test_tiny_inputs(edges, tmp_path):
+    result = qmotif.rings(edges, top=3)
+    result.to_html(tmp_path / "page.html")
+    assert len(result.payments_frame()) == len(result.to_frame()) == (3 if len(edges) == 3 else 0)
+
+
+def test_labelled_rings(data):
+    payments = pl.read_csv(data / "rings/amlworld.csv.gz", infer_schema_length=0)
+    known = (
+        payments.drop_nulls("ring")
+        .group_by("ring")
+        .agg(pl.concat_list("source", "target").explode())
+    )
+    found = [set(ring.members) for ring in qmotif.rings(payments.select(COLUMNS), top=100).rings]
+    hits = [
+        any(2 * len(own & set(true)) >= len(own | set(true)) for own in found)
+        for true in known["source"]
+    ]
+    assert sum(hits) >= 70
