@@ -16,7 +16,7 @@ LAYERS = [
     {"stages"},
     {"tasks"},
     {"api"},
-    {"sidecar", "local"},
+    {"sidecar", "local", "estimator"},
     {"cli"},
 ]
 

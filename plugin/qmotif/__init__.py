@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         circuit,
         clean,
         cluster,
+        counts,
         estimate,
         explain,
         load,
@@ -19,13 +20,16 @@ if TYPE_CHECKING:
         weights,
     )
     from qmotif.config import Config
-    from qmotif.results import ClusterResult, RingsResult, WeightsResult
+    from qmotif.estimator import MotifClustering
+    from qmotif.results import ClusterResult, CountsResult, RingsResult, WeightsResult
 
 __version__ = "0.1.0"
 __all__ = [
     "ClusterResult",
     "Config",
+    "CountsResult",
     "InputError",
+    "MotifClustering",
     "QmotifError",
     "RingsResult",
     "TooLargeError",
@@ -34,6 +38,7 @@ __all__ = [
     "circuit",
     "clean",
     "cluster",
+    "counts",
     "estimate",
     "explain",
     "load",
@@ -46,5 +51,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     # On first use, so that `qmotif --help` loads no NumPy.
     if name in __all__:
-        return getattr(import_module("qmotif.api"), name)
+        return getattr(
+            import_module("qmotif.estimator" if name == "MotifClustering" else "qmotif.api"), name
+        )
     raise AttributeError(f"module 'qmotif' has no attribute {name!r}")

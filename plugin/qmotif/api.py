@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from qmotif.config import Config
 from qmotif.registry import TASKS
-from qmotif.results import ClusterResult, RingsResult, WeightsResult
+from qmotif.results import ClusterResult, CountsResult, RingsResult, WeightsResult
 from qmotif.sources.memory import read_table
 from qmotif.stages.run import open_run, run_task
 from quantum_core.runtime.runner import Progress, silent
@@ -38,6 +38,11 @@ def cluster(source: Any, *, progress: Progress = silent, **options: Any) -> Clus
 def rings(source: Any, *, progress: Progress = silent, **options: Any) -> RingsResult:
     """Groups of accounts whose payments flow in a way that chance hardly gives, the rarest first."""
     return cast(RingsResult, _run("rings", source, options, progress))
+
+
+def counts(source: Any, *, progress: Progress = silent, **options: Any) -> CountsResult:
+    """For each node and each motif, the instances that the node anchors."""
+    return cast(CountsResult, _run("counts", source, options, progress))
 
 
 def estimate(source: Any, *, progress: Progress = silent, **options: Any) -> "Estimate":

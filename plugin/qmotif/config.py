@@ -72,6 +72,7 @@ Count = Annotated[int, BeforeValidator(_number), Field(ge=1, lt=2**63)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Amount = Annotated[float, BeforeValidator(_number), Field(ge=0, allow_inf_nan=False)]
 Positive = Annotated[float, BeforeValidator(_number), Field(gt=0, allow_inf_nan=False)]
+Objective = Literal["modularity", "density", "conductance", "ratio-cut", "sweep"]
 Typology = Literal[
     "cycle", "chain", "scatter-gather", "fan-out", "fan-in", "gather-scatter", "layers"
 ]
@@ -133,10 +134,21 @@ class Config(BaseModel):
         "Method", 42, "The same input and seed give the same output.", ge=0, lt=2**63
     )
 
-    k: Count | None = _option("Clustering", None, "The number of clusters. Default: by eigengap.")
-    objective: Literal["conductance", "ratio-cut", "sweep"] | None = _option(
+    k: Count | None = _option(
+        "Clustering", None, "The number of clusters. Default: found from the graph."
+    )
+    objective: Objective | None = _option(
         "Clustering", None, "Default: conductance, but ratio-cut for quantum-spectral."
     )
+    resolution: Positive | None = _option(
+        "Clustering",
+        None,
+        "For modularity and density: more gives smaller clusters. Default: fitted.",
+    )
+    normalize: Literal["none", "degree"] = _option(
+        "Clustering", "none", "Divide each weight by the geometric mean of its nodes' degrees."
+    )
+    max_size: Count | None = _option("Clustering", None, "Split clusters until none is larger.")
     unmatched: Literal["none", "singleton", "nearest"] = _option(
         "Clustering", "none", "The cluster of a node in no instance."
     )
@@ -280,7 +292,7 @@ class Config(BaseModel):
         return self.weight_property or ("weight" if needed else None)
 
     @property
-    def chosen_objective(self) -> Literal["conductance", "ratio-cut", "sweep"]:
+    def chosen_objective(self) -> Objective:
         return self.objective or (
             "ratio-cut" if self.method == "quantum-spectral" else "conductance"
         )
@@ -302,6 +314,8 @@ class Config(BaseModel):
                     f"The method {self.method} cannot honour {key}: its oracle tests edges, not "
                     f"times or amounts. Use the method exact, or leave {key} out."
                 )
+        if self.resolution and (self.k or self.objective not in ("modularity", "density")):
+            raise ValueError("resolution needs the objective modularity or density, and no k.")
         if self.objective == "sweep" and self.k not in (None, 2):
             raise ValueError("The objective sweep cuts in two. Leave k out, or use conductance.")
         return self

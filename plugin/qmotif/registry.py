@@ -48,7 +48,7 @@ TASKS = {
         Task(
             "weights",
             "Print the motif weight of each pair of nodes.",
-            (*GRAPH, "Machines", "write", "name", "overwrite"),
+            (*GRAPH, "Machines", "normalize", "write", "name", "overwrite"),
             jobs=("weights.write", "weights.stream"),
         ),
         Task(
@@ -67,6 +67,12 @@ TASKS = {
                 "payments": ("write_payments", "Write each ring's payments here."),
                 "html": ("to_html", "Write the case page here: one file that works offline."),
             },
+        ),
+        Task(
+            "counts",
+            "Print how many instances of each motif each node anchors.",
+            (*GRAPH, "Machines"),
+            jobs=("counts.stream",),
         ),
         Task(
             "estimate", "Print what each method would cost, without running it.", jobs=("estimate",)

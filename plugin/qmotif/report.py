@@ -77,6 +77,7 @@ class CostPart(Part):
 class PartitionPart(Part):
     objective: str | None = None
     k: int | None = None
+    resolution: float | None = None
     eigenvalues: list[float] = []
 
 
@@ -139,3 +140,8 @@ class ChangeOfRings(Part):
 
 class RingsReport(WritePart, ComputePart, ChangeOfRings, RingsPart, ReadPart):
     """Of rings."""
+
+
+class CountsReport(ComputePart, ReadPart):
+    totals: dict[str, float]
+    """For each motif, the sum of the nodes' counts."""

@@ -1,4 +1,4 @@
-"""What `weights`, `cluster` and `rings` return."""
+"""What the tasks on a whole graph return."""
 
 import os
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from qmotif.evidence import Ring
-from qmotif.report import Report, RingsReport
+from qmotif.report import CountsReport, Report, RingsReport
 from qmotif.sinks.files import write_table
 from qmotif.sources.network import Network
 from qmotif.sources.table import series_of
@@ -31,6 +31,7 @@ class WeightsResult:
     report: Report = field(repr=False)
     network: Network = field(repr=False)
     motif_graph: MotifGraph = field(repr=False)
+    unnormalised: MotifGraph | None = field(default=None, repr=False)
 
     @property
     def nodes(self) -> list[Any]:
@@ -87,6 +88,22 @@ class ClusterResult:
 
     def __repr__(self) -> str:
         return f"<clusters by {self.report.motif}: {self.report.community_count:,}>"
+
+
+@dataclass(frozen=True, eq=False)
+class CountsResult:
+    report: CountsReport = field(repr=False)
+    network: Network = field(repr=False)
+    counts: dict[str, Array]
+    """For each motif, an entry for each of `nodes`."""
+
+    @property
+    def nodes(self) -> list[Any]:
+        return self.network.names.to_list()
+
+    def to_frame(self) -> pl.DataFrame:
+        """A row a node, and a column a motif."""
+        return pl.DataFrame({"node": self.network.names, **self.counts}).filter(self.network.named)
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,11 +34,22 @@ class Components:
         self._nodes = np.lexsort((colours, ranks))
         self._starts = np.r_[0, np.cumsum(self.sizes)]
 
+    def main(self, k: int) -> int:
+        """How many components hold at least a tenth of an even share of the nodes."""
+        return int(np.sum(10 * min(k, self.sizes.sum()) * self.sizes >= self.sizes.sum()))
+
+    def first(self, count: int) -> tuple[Array, Any]:
+        """The nodes of the largest components, and their matrix."""
+        nodes = self._nodes[: self._starts[count]]
+        return nodes, self._among(nodes)
+
     def nodes(self, component: int) -> Array:
         return np.asarray(self._nodes[self._starts[component] : self._starts[component + 1]])
 
     def matrix(self, component: int) -> Any:
-        nodes = self.nodes(component)
+        return self._among(self.nodes(component))
+
+    def _among(self, nodes: Array) -> Any:
         part = self._matrix[nodes][:, nodes]
         part.sort_indices()
         return part

@@ -19,7 +19,9 @@ class Renumbering(NamedTuple):
     changed: list[int]
 
 
-def label_unmatched(graph: Graph, labels: Array, unmatched: Unmatched) -> Array:
+def label_unmatched(
+    graph: Graph, labels: Array, unmatched: Unmatched, max_size: int | None = None
+) -> Array:
     labels = labels.copy()
     if unmatched == "singleton":
         alone = np.flatnonzero(labels < 0)
@@ -33,8 +35,19 @@ def label_unmatched(graph: Graph, labels: Array, unmatched: Unmatched) -> Array:
             offered, waiting = np.repeat(labels[frontier], lengths[frontier]), labels[reached] < 0
             nodes, clusters, _ = _ranked_overlaps(reached[waiting], offered[waiting])
             frontier, first = np.unique(nodes, return_index=True)
-            labels[frontier] = clusters[first]
+            clusters = clusters[first]
+            if max_size is not None:
+                fits = _places(clusters, labels) < max_size
+                frontier, clusters = frontier[fits], clusters[fits]
+            labels[frontier] = clusters
     return labels
+
+
+def _places(joining: Array, labels: Array) -> Array:
+    """How many members each newcomer finds in its cluster, if they come in their order."""
+    order, places = np.argsort(joining, kind="stable"), np.empty(len(joining), int)
+    places[order] = np.arange(len(joining)) - np.searchsorted(joining[order], joining[order])
+    return np.asarray(places + np.bincount(labels[labels >= 0], minlength=1)[joining])
 
 
 def keep_numbers(labels: Array, previous: Array, sizes_before: dict[int, int]) -> Renumbering:

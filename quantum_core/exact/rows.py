@@ -1,6 +1,6 @@
 """Building a motif graph row by row: a kernel adds up one node's weights, then closes the row."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -41,6 +41,9 @@ class RowKernel:
     """The predicted work for the whole graph, in units of about one list entry read."""
 
     def rows(self, min_weight: float, nodes: Array) -> list[tuple[Array, Array, Array]]:
+        return list(self.pieces(min_weight, nodes))
+
+    def pieces(self, min_weight: float, nodes: Array) -> Iterator[tuple[Array, Array, Array]]:
         capacity = self.size + 2**20
         rows = Rows(
             np.zeros(2, np.int64),
@@ -52,14 +55,10 @@ class RowKernel:
             np.empty(capacity),
             float(min_weight),
         )
-        pieces = []
         while len(nodes):
             nodes = nodes[self.fill(nodes, rows) :]
             used, rows.state[_USED] = rows.state[_USED], 0
-            pieces.append(
-                (rows.sources[:used].copy(), rows.targets[:used].copy(), rows.weights[:used].copy())
-            )
-        return pieces
+            yield rows.sources[:used].copy(), rows.targets[:used].copy(), rows.weights[:used].copy()
 
     def run(self, min_weight: float, runner: Runner) -> MotifGraph:
         count = min(max(_MAX_PARTS, 4 * runner.workers), 1 + self.size // _ROWS_PER_PART)

@@ -33,16 +33,14 @@ def exact_weights(
     The result is the same for any runner. A job beyond `budget` is refused before it starts.
     """
     runner = runner or Runner()
-    plain = rules == PLAIN and not motif.typed
-    if plain and is_triangle(motif):
+    if is_per_edge(motif, rules) and is_triangle(motif):
         weights = triangle_weights(graph, motif, runner)
-    elif plain and is_clique(motif):
+    elif is_per_edge(motif, rules):
         ranked = rank_edges(graph)
         budget.check_steps(graph, motif, clique_steps(ranked, motif))
         weights = ranked.motif_graph(clique_counts(ranked, motif, runner))
     else:
-        kernel = _tuned_kernel(graph, motif) if plain else None
-        kernel = kernel or general_kernel(graph, motif, rules)
+        kernel = row_kernel(graph, motif, rules)
         budget.check(graph, motif, kernel, min_weight)
         weights = kernel.run(min_weight, runner)
     largest = weights.weights.max(initial=0)
@@ -56,6 +54,16 @@ def exact_weights(
             f"The {rules.weighting} of the amounts overflows. Scale them down, or use min."
         )
     return weights.at_least(min_weight)
+
+
+def is_per_edge(motif: Motif, rules: Rules) -> bool:
+    """Whether it is counted on the edges, which are then its only pairs."""
+    return rules == PLAIN and not motif.typed and (is_triangle(motif) or is_clique(motif))
+
+
+def row_kernel(graph: Graph, motif: Motif, rules: Rules) -> RowKernel:
+    tuned = _tuned_kernel(graph, motif) if rules == PLAIN and not motif.typed else None
+    return tuned or general_kernel(graph, motif, rules)
 
 
 def _tuned_kernel(graph: Graph, motif: Motif) -> RowKernel | None:

@@ -48,6 +48,11 @@ class MotifGraph:
             return self
         return MotifGraph(self.size, self.sources[kept], self.targets[kept], self.weights[kept])
 
+    def divided(self, degrees: Array) -> "MotifGraph":
+        """Each weight over the geometric mean of its two nodes' degrees."""
+        means = np.sqrt(degrees[self.sources].astype(float) * degrees[self.targets])
+        return MotifGraph(self.size, self.sources, self.targets, self.weights / means)
+
     def matrix(self) -> Any:
         """The symmetric adjacency matrix, as a SciPy CSR array."""
         upper = self._upper()

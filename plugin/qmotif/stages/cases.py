@@ -70,7 +70,11 @@ def _roles(typology: str, accounts: list[int], sources: list[int], targets: list
     roles = {account: "origin" if account in payers else "destination" for account in accounts}
     if typology in _WITH_HUB:
         ((hub, _),) = Counter(sources + targets).most_common(1)
-        return ["hub" if account == hub else roles[account] for account in accounts]
+        apart = {
+            end for pair in zip(sources, targets, strict=True) if hub not in pair for end in pair
+        }
+        roles |= dict.fromkeys(apart & payers & payees, "intermediary") | {hub: "hub"}
+        return [roles[account] for account in accounts]
     return ["intermediary" if a in payers and a in payees else roles[a] for a in accounts]
 
 

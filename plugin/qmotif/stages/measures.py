@@ -31,7 +31,8 @@ def quality_part(
     quality, sizes = Quality.of(result.motif_graph, matched), np.bincount(labels[labels >= 0])
     conductances = quality.conductances
     swept = run.config.chosen_objective == "sweep" and len(conductances)
-    instances, cuts, volumes = _motif_measures(run, result, matched, quality)
+    counted = quality if result.unnormalised is None else Quality.of(result.unnormalised, matched)
+    instances, cuts, volumes = _motif_measures(run, result, matched, counted)
     part = QualityPart(
         community_count=len(sizes),
         ratio_cut=quality.ratio_cut,

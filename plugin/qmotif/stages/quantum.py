@@ -129,6 +129,8 @@ def _doubts(ledger: Ledger, config: Config) -> Iterator[str]:
         return
     if config.sparsifier == "practical":
         yield "The practical sparsifier's constants carry no guarantee."
+    if config.normalize != "none":
+        yield "The sparsifier's guarantee is for the weights before normalize."
     if config.chosen_objective != "ratio-cut":
         yield (
             f"With quantum-spectral, {config.chosen_objective} has no guarantee: the paper's "

@@ -60,6 +60,8 @@ class Run:
     def require_exact(self, task: str) -> None:
         if self.config.method != "exact":
             raise InputError(f"{task} cannot honour the method {self.config.method}. Leave it out.")
+        if self.config.normalize != "none":
+            raise InputError(f"{task} cannot honour normalize. Leave it out.")
 
     def read(self) -> Network:
         network = self.source.read()

@@ -10,6 +10,7 @@ from qmotif.results import WeightsResult
 from qmotif.sources.network import Network
 from qmotif.stages.run import Run, naming_hubs
 from quantum_core.exact.weights import exact_weights
+from quantum_core.graphs.graph import NEIGHBOURS
 from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.walks import scan_size
 
@@ -30,9 +31,12 @@ def weigh(run: Run) -> WeightsResult:
         )
     if network.nodes.unnamed:
         network.require_named(np.flatnonzero(weights.degrees))
+    unnormalised = None
+    if run.config.normalize == "degree":
+        unnormalised, weights = weights, weights.divided(network.graph.lists(NEIGHBOURS).lengths)
     part = _weights_part(run, network, weights, read.self_loops_dropped)
     report = Report(**dict(part) | dict(read)).plus(part).plus(cost)
-    return WeightsResult(report, network, weights)
+    return WeightsResult(report, network, weights, unnormalised)
 
 
 def exact_motif_graph(run: Run, network: Network) -> MotifGraph:

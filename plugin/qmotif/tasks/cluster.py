@@ -24,6 +24,7 @@ from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 
 _SHOWN = 10
+_LARGE, _MOST = 1000, 0.6
 
 
 def perform(run: Run) -> ClusterResult:
@@ -31,7 +32,15 @@ def perform(run: Run) -> ClusterResult:
     earlier = None if config.previous is None else _read_previous(config.previous)
     weights = weigh(run)
     network, graph = weights.network, weights.motif_graph
-    parts = partition(graph, objective, config.k, config.random_seed, run.runner)
+    parts = partition(
+        graph,
+        objective,
+        config.k,
+        config.random_seed,
+        run.runner,
+        config.resolution,
+        config.max_size,
+    )
     labels = _with_unmatched(network, parts.labels, config)
 
     store, nodes, before = None, np.empty(0, int), np.empty(0, int)
@@ -47,7 +56,11 @@ def perform(run: Run) -> ClusterResult:
         numbers, changes = _lasting_numbers(labels, nodes, before)
 
     method = PartitionPart(
-        objective=objective, k=parts.k, eigenvalues=parts.eigenvalues, warnings=parts.warnings
+        objective=objective,
+        k=parts.k,
+        resolution=parts.resolution,
+        eigenvalues=parts.eigenvalues,
+        warnings=[*parts.warnings, *_on_a_giant(parts.labels, config)],
     )
     quality = quality_part(run, weights, parts.labels, labels, numbers)
     report = weights.report.plus(method).plus(quality).plus(changes)
@@ -86,9 +99,19 @@ def summary(result: ClusterResult) -> Iterator[Line]:
     yield from on_storing(report, report)
 
 
+def _on_a_giant(labels: Array, config: Config) -> Iterator[str]:
+    sizes = np.bincount(labels[labels >= 0])
+    asked_for = config.k in (1, 2) or config.objective == "sweep"
+    if sizes.sum() >= _LARGE and sizes.max() > _MOST * sizes.sum() and not asked_for:
+        yield (
+            f"One cluster holds {sizes.max():,} of the {sizes.sum():,} clustered nodes. For smaller "
+            "ones, try objective modularity or density, normalize degree, or maxSize."
+        )
+
+
 def _with_unmatched(network: Network, matched: Array, config: Config) -> Array:
     """A node that the nodeKey does not name is in no output, and so in no cluster."""
-    labels = label_unmatched(network.graph, matched, config.unmatched)
+    labels = label_unmatched(network.graph, matched, config.unmatched, config.max_size)
     if network.named.all():
         return labels
     labels = np.where(network.named, labels, -1)

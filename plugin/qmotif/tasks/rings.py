@@ -32,6 +32,9 @@ _FOR_FIXED_MOTIFS = (
     "ordered",
     "k",
     "objective",
+    "resolution",
+    "normalize",
+    "max_size",
 )
 
 

@@ -1,14 +1,19 @@
 import csv
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.sparse import csgraph
+from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 import qmotif
+from quantum_core.clustering import spectrum
 from quantum_core.clustering.labels import keep_numbers
 from quantum_core.clustering.partition import partition
 from quantum_core.exact.weights import exact_weights
+from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.catalogue import get_motif
 from quantum_core.runtime.runner import Runner
 from tests.definition import planted_blocks
@@ -113,3 +118,105 @@ def test_clusters_keep_their_number_by_overlap():
     now, before = np.array([0, 0, 0, 1, 1, 2, 2]), np.array([5, 5, 3, 3, 3, -1, -1])
     numbers, new, gone, changed = keep_numbers(now, before, {3: 3, 5: 2, 7: 4})
     assert (numbers.tolist(), new, gone, changed) == ([5, 3, 8], [8], [7], [3, 5])
+
+
+def rings_of(count, size, seed=0, spread=0):
+    """Cliques in a circle. With `spread`, each has its own scale, over so many powers of ten."""
+    random, graph = np.random.default_rng(seed), nx.ring_of_cliques(count, size)
+    first, second = np.array(graph.edges).T
+    scales = 10 ** random.uniform(0, spread, count)
+    weights = np.where(first // size == second // size, scales[first // size], 0.2)
+    weights = weights * random.uniform(1, 2, len(first))
+    return MotifGraph.from_pairs(len(graph), first, second, weights), np.arange(len(graph)) // size
+
+
+@pytest.mark.parametrize("objective", [*OBJECTIVES, "modularity"])
+@pytest.mark.parametrize("count", [25, 60, 300])
+def test_many_separate_rings_are_all_found(objective, count):
+    graph, truth = rings_of(count, 6)
+    found = partition(graph, objective)
+    assert (adjusted_rand_score(truth, found.labels), found.warnings) == (1, [])
+
+
+def test_no_clear_gap_is_said():
+    found = qmotif.cluster(nx.grid_2d_graph(25, 25), motif="edge")
+    assert "no eigengap" in found.report.warnings[0]
+
+
+@pytest.mark.parametrize("normalised", [False, True])
+@pytest.mark.parametrize(
+    "limits",
+    [{}, {"_FACTOR_STEPS": 0}, {"_PRECISE_NODES": 100, "_RESTARTS": 1}, {"_DENSE_NODES": 400}],
+)
+def test_each_solver_agrees_with_a_dense_one(monkeypatch, normalised, limits):
+    for name, value in limits.items():
+        monkeypatch.setattr(spectrum, name, value)
+    matrix = rings_of(12, 26, spread=6)[0].matrix()
+    expected = np.linalg.eigvalsh(csgraph.laplacian(matrix.toarray(), normed=normalised))[:12]
+    found = spectrum.lowest_eigenpairs(matrix, 12, normalised, 0)
+    assert found.converged
+    assert found.values == pytest.approx(expected, abs=0.01 * expected[-1])
+
+
+def test_a_solver_that_does_not_converge_is_reported(monkeypatch):
+    for name in ("_FACTOR_STEPS", "_LAST_RESORT_NODES"):
+        monkeypatch.setattr(spectrum, name, 0)
+    assert "rough" in partition(rings_of(12, 26, spread=9)[0], "ratio-cut", 12).warnings[0]
+
+
+@pytest.mark.parametrize("objective", [*OBJECTIVES, "sweep", "modularity", "density"])
+@pytest.mark.parametrize("size", [10, 80])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_scale_of_the_weights_changes_nothing(objective, size, seed):
+    graph, _ = rings_of(4, size, seed, spread=seed)
+    scaled = (replace(graph, weights=graph.weights * factor) for factor in (1, 1e-12, 0.37, 1e9))
+    assert len({tuple(partition(one, objective).labels) for one in scaled}) == 1
+
+
+@pytest.mark.parametrize("objective", ["modularity", "density"])
+@pytest.mark.parametrize("k", [None, 1, 3, 11])
+def test_leiden_gives_connected_clusters_and_the_asked_number(objective, k):
+    graph, truth = planted_blocks(0, 5, 30)
+    result = qmotif.cluster(np.stack([graph.sources, graph.targets], 1), objective=objective, k=k)
+    matrix = result.weights.matrix()
+    for cluster in range(result.report.community_count):
+        inside = result.labels == cluster
+        assert csgraph.connected_components(matrix[inside][:, inside])[0] == 1
+    assert k is None or result.report.community_count == k
+    assert k or objective == "density" or adjusted_rand_score(truth, result.labels) == 1
+
+
+def test_the_resolution_of_density_is_a_mean_weight():
+    def count(resolution):
+        found = qmotif.cluster(nx.complete_graph(6), objective="density", resolution=resolution)
+        return found.report.community_count
+
+    assert (count(3.9), count(4.1)) == (1, 6)
+
+
+@pytest.mark.parametrize("objective", [*OBJECTIVES, "sweep", "modularity", "density"])
+def test_no_cluster_is_larger_than_asked(objective):
+    graph = nx.ring_of_cliques(6, 12)
+    graph.add_edges_from((0, leaf) for leaf in range(100, 120))
+    labels = qmotif.cluster(graph, objective=objective, max_size=7, unmatched="nearest").labels
+    assert (np.bincount(labels[labels >= 0]).max(), labels[:72].min()) == (7, 0)
+
+
+def test_normalising_by_degree_keeps_the_counts_of_instances():
+    result = qmotif.cluster(TWO_RINGS, normalize="degree")
+    assert result.weights.to_dict()["b", "c"] == pytest.approx(1 / 6**0.5)
+    assert [cluster.instances for cluster in result.report.clusters] == [1, 1]
+
+
+def test_a_giant_cluster_is_warned_about(data):
+    warnings = qmotif.cluster(data / "bitcoin-otc.csv.gz", motif="cycle3").report.warnings
+    assert "objective modularity" in warnings[-1]
+
+
+def test_the_estimator():
+    adjacency = nx.to_scipy_sparse_array(nx.ring_of_cliques(4, 5))
+    model = clone(qmotif.MotifClustering(objective="modularity").set_params(n_clusters=4))
+    assert model.get_params()["n_clusters"] == 4
+    for matrix in (adjacency, adjacency.toarray()):
+        assert adjusted_rand_score(np.arange(20) // 5, model.fit_predict(matrix)) == 1
+    assert model.affinity_matrix_[0, 1] == 3

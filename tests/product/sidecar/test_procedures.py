@@ -234,3 +234,8 @@ def test_rates_are_a_map(rings):
     rings("MATCH ()-[r:TRANSFER]->() SET r.amount = 2, r.currency = 'EUR'")
     call = "CALL qmotif.weights.stream({weighting: 'min', weightProperty: 'amount', rates: {EUR: 1.5}})"
     assert {row["weight"] for row in rings(call)} == {3}
+
+
+def test_counts(rings):
+    rows = rings("CALL qmotif.counts.stream({motif: ['cycle3', 'edge']})")
+    assert {row["node"]["id"]: row["counts"] for row in rows}["c"] == {"cycle3": 1, "edge": 3}

@@ -11,11 +11,11 @@ from qmotif.sinks.cases.columns import Place, arrange, routes_of
 from qmotif.times import Scale
 
 WIDTH = 960
-_STEPS = 5
+_STEPS = 4
 """In one band of the picture. A longer flow goes on in the next."""
 _BOX_WIDTH, _LETTER = 104, 6.7
 _MOST_ON_A_CIRCLE = 14
-_MOST_CROSSING_LABELS = 10
+_MOST_CROSSING_LABELS = 9
 
 
 class Box(NamedTuple):
@@ -167,7 +167,9 @@ def _band(
     places = arrange([step for step, _ in steps])
     rows = max(place.row for place in places)
     pitch, height = (42, 26) if rows < 8 else (28, 22) if rows < 20 else (18, 16)
-    width = _BOX_WIDTH if across > 3 else 1.4 * _BOX_WIDTH
+    crossing = Counter(a.column for (a, b), _ in steps if len(a.after) > 1 and len(b.before) > 1)
+    pitch = 76 if crossing and rows < 3 else pitch
+    width = _BOX_WIDTH if across > 2 else 1.4 * _BOX_WIDTH
     stride = min(440, (WIDTH - width - 4) / across)
 
     def point(place: Place) -> complex:
@@ -182,7 +184,6 @@ def _band(
         again = place.repeat or place.passing or place.column == first > 0
         style = "again" if again else ring.members[place.account]
         boxes.append(Box(point(place).real, point(place).imag, width, height, place.account, style))
-    crossing = Counter(a.column for (a, b), _ in steps if len(a.after) > 1 and len(b.before) > 1)
     arrows = []
     for (start, end), label in steps:
         begins = point(start) + (width / 2 if is_shown(start) else 0)
@@ -196,7 +197,7 @@ def _band(
         path = f"M{_xy(begins)}H{bends.real:.0f}C{_xy(bends + reach)} {_xy(lands - reach)} {_xy(lands)}H{ends.real:.0f}"
         at, anchor = (begins + ends) / 2 - 5j, "middle"
         if fans_in and fans_out:
-            at = begins + 0.3 * (ends - begins) + 3j
+            at = begins + complex(0.3 * (ends - begins).real, 0.2 * (ends - begins).imag - 4)
             label = label if crossing[start.column] <= _MOST_CROSSING_LABELS and across < 4 else ""
         elif fans_in or fans_out:
             at, anchor = (begins + 4 - 4j, "start") if fans_in else (ends - 10 - 4j, "end")

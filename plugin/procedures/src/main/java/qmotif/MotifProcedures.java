@@ -4,6 +4,7 @@ import static org.neo4j.procedure.Mode.WRITE;
 
 import java.lang.reflect.Array;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -64,6 +65,23 @@ public class MotifProcedures extends Procedures {
                     rows.node("resultTargets", row),
                     rows.value(row)))
         .filter(pair -> pair.source() != null && pair.target() != null);
+  }
+
+  @Procedure(name = "qmotif.counts.stream", mode = WRITE)
+  @Description("Yields each node, and for each motif the instances that it anchors.")
+  public Stream<Rows.Counts> countsStream(
+      @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+    Fields found = run("counts.stream", config, Map.of()).json("resultRecord");
+    List<String> ids = found.get("elementIds");
+    Map<String, List<Object>> columns = found.get("counts");
+    return IntStream.range(0, ids.size())
+        .mapToObj(
+            row -> {
+              Map<String, Object> counts = new LinkedHashMap<>();
+              columns.forEach((motif, column) -> counts.put(motif, column.get(row)));
+              return new Rows.Counts(orNull(tx::getNodeByElementId, ids.get(row)), counts);
+            })
+        .filter(row -> row.node() != null);
   }
 
   @Procedure(name = "qmotif.rings.stream", mode = WRITE)

@@ -62,7 +62,8 @@ public final class Rows {
       Long computeMillis,
       Long writeMillis,
       List<String> warnings,
-      Map<String, Object> configuration) {}
+      Map<String, Object> configuration,
+      Double resolution) {}
 
   public record Cost(
       String method,
@@ -114,6 +115,8 @@ public final class Rows {
       Long writeMillis,
       List<String> warnings,
       Map<String, Object> configuration) {}
+
+  public record Counts(Node node, Map<String, Object> counts) {}
 
   public record Member(Node node, Long communityId) {}
 
