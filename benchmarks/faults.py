@@ -82,7 +82,7 @@ def storm(server, driver, victims, seed):
             if victim == "neo4j":
                 server.home.process("neo4j").kill()
                 wait_for(lambda: server.home.process("neo4j") is None)
-                server.start(lambda _: None)
+                assert wait_for(lambda: restarted(server))
             elif victim == "sidecar":
                 sidecars[number].kill()
                 sidecars[number].wait()
@@ -110,6 +110,12 @@ def storm(server, driver, victims, seed):
     qmotif.cluster(driver, write=True, **CONFIG)
     faults["last run unlike a clean one"] = int(rows(STORED) != last or not last)
     return jobs, faults
+
+
+def restarted(server):
+    """A killed server holds its port a moment longer."""
+    with suppress(qmotif.QmotifError):
+        return server.start(lambda _: None)
 
 
 def wait_for(condition, seconds=120):

@@ -10,7 +10,7 @@ import numpy as np
 from quantum_core.errors import InputError
 from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.pattern import parse_pattern
-from quantum_core.motifs.rules import PLAIN
+from quantum_core.motifs.rules import PLAIN, Rules
 
 WEIGHTINGS = {
     "count": lambda amounts: 1,
@@ -103,6 +103,12 @@ def random_motif(seed, largest=5, typed=False):
             continue
         anchors = sorted(random.permutation(size)[: random.integers(2, size + 1)].tolist())
         return replace(motif, anchors=tuple(anchors), structural=bool(random.random() < 0.35))
+
+
+def random_rules(seed):
+    random = np.random.default_rng([seed, 1])
+    window, ordered = [(None, True), (3, False), (6, False), (7, True), (None, False)][seed % 5]
+    return Rules(window, ordered, str(random.choice(list(WEIGHTINGS))))
 
 
 def graph_of(edges):

@@ -60,8 +60,8 @@ def _rates(value: object) -> object:
 
 
 def _backend(value: object) -> object:
-    if isinstance(value, str) and value not in ("aer", "aer-gates", "emulator"):
-        raise ValueError("choose aer, aer-gates or emulator")
+    if isinstance(value, str) and value not in ("aer", "aer-gates", "sparse-gates", "emulator"):
+        raise ValueError("choose aer, aer-gates, sparse-gates or emulator")
     return value
 
 
@@ -108,7 +108,9 @@ class Config(BaseModel):
         "Method", "exact", "Classical counting, or the paper's Algorithm A, B or C."
     )
     backend: Annotated[Any, AfterValidator(_backend)] = _option(
-        "Method", "aer", "Where circuits run: aer, aer-gates, emulator; in Python, any SamplerV2."
+        "Method",
+        "aer",
+        "Where circuits run: aer, aer-gates, sparse-gates, emulator; in Python, any SamplerV2.",
     )
     epsilon: float = _option(
         "Method", 0.1, "Counted weights are within 1 ± epsilon.", ge=0.001, lt=1
@@ -125,6 +127,11 @@ class Config(BaseModel):
     sorted_lists: bool = _option(
         "Method", True, "Off, an edge test is charged as a Grover search in an unsorted list."
     )
+    scan_small: bool = _option(
+        "Method", False, "Scan a search space if that is cheaper than circuits."
+    )
+    max_shots: Count = _option("Method", 1_000_000, "The most shots that a sampler may be sent.")
+    max_jobs: Count = _option("Method", 2000, "The most jobs that a sampler may be sent.")
     sparsifier: Literal["proven", "practical"] = _option(
         "Method", "proven", "For quantum-spectral: constants with a guarantee, or ones that thin."
     )
@@ -305,15 +312,8 @@ class Config(BaseModel):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        timed = {"window": self.window is not None, "ordered": self.ordered}
         if (self.payment_from or self.payment_to) and self.payment_label is None:
             raise ValueError("paymentFrom and paymentTo need paymentLabel (--payment-label).")
-        for key, used in (timed | {"weighting": self.weighting != "count"}).items():
-            if used and self.method != "exact":
-                raise ValueError(
-                    f"The method {self.method} cannot honour {key}: its oracle tests edges, not "
-                    f"times or amounts. Use the method exact, or leave {key} out."
-                )
         if self.resolution and (self.k or self.objective not in ("modularity", "density")):
             raise ValueError("resolution needs the objective modularity or density, and no k.")
         if self.objective == "sweep" and self.k not in (None, 2):

@@ -33,6 +33,18 @@ class Sparsification(Record):
     spectral_error: float | None = None
 
 
+class SamplerUse(Record):
+    """The forecast, and what was sent."""
+
+    jobs: int
+    shots: int
+    two_qubit_gates: int
+    """Of one Grover iteration in the widest circuit."""
+    signal: float | None
+    jobs_sent: int = 0
+    shots_sent: int = 0
+
+
 class Part(Record):
     """What one stage has to report."""
 
@@ -69,6 +81,13 @@ class CostPart(Part):
     list_queries: int = 0
     circuit_count: int = 0
     max_qubits: int = 0
+    real_qubits: int = 0
+    """Of the widest circuit with all its gates."""
+    folded: bool = False
+    toffolis: int | None = None
+    spaces_scanned: int = 0
+    spanner_calls: int = 0
+    sampler: SamplerUse | None = None
     emulated: bool = False
     guarantee_holds: bool = True
     sparsifier: Sparsification | None = None

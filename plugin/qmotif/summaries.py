@@ -54,6 +54,15 @@ def on_weights(report: Report) -> Iterator[str]:
             f"{report.max_qubits} qubits made {report.oracle_queries:,} oracle queries. "
             f"A classical scan checks {report.classical_queries:,} walks."
         )
+    if report.folded:
+        yield (
+            "The oracles were folded: evaluated classically, and applied as diagonals. With all "
+            f"their gates the circuits have up to {report.real_qubits} qubits."
+        )
+    if report.toffolis:
+        yield f"The circuits have {report.toffolis:,} Toffoli gates over all shots."
+    if report.spaces_scanned:
+        yield f"{report.spaces_scanned:,} small search spaces were scanned instead."
     if sparse := report.sparsifier:
         measured = sparse.spectral_error is not None
         error = f", spectral error {sparse.spectral_error:.3f}" if measured else ""

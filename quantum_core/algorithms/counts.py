@@ -31,6 +31,8 @@ def audit(device: Device, counts: Counts, delta: float) -> None:
     Noise pulls outcomes towards a uniform guess, so the audit takes the depth at which the count
     predicts the opposite. A perfect device fails with chance at most 2 delta a problem.
     """
+    # A count of zero predicts what uniform noise gives too.
+    device.ledger.contradictions += not device.passes_control(int(counts.deepest.max(initial=0)))
     shares = np.linspace(counts.lowest, counts.highest, 33) / 2.0**device.bits
     depths = counts.deepest + np.arange(4)[:, None, None]
     chances = np.sin((2 * depths + 1) * np.arcsin(np.sqrt(shares.clip(0, 1)))) ** 2

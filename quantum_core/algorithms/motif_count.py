@@ -1,14 +1,17 @@
 """Algorithm B: the motif graph by approximate counting (Section 6.3)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from quantum_core.algorithms.counts import audit
 from quantum_core.algorithms.likelihood import count_by_likelihood
 from quantum_core.algorithms.phase_estimation import count_by_phase
+from quantum_core.algorithms.scan import is_small, scan
 from quantum_core.algorithms.setup import Estimator, Outcome, Setup, run_batches
 from quantum_core.backends.base import Backend, Ledger
 from quantum_core.backends.problems import WalkProblems
@@ -24,10 +27,14 @@ _COUNTERS = {"likelihood": count_by_likelihood, "phase-estimation": count_by_pha
 class PairSpaces(NamedTuple):
     """The search spaces of one two-anchor part of a motif."""
 
-    coefficient: int
+    coefficient: float
     spaces: WalkSpaces
     checks: int
     """The candidate pairs whose own edges and labels were checked to get here."""
+
+
+class Scannable(PairSpaces):
+    """Spaces whose walks are all checked, with no circuit."""
 
 
 def approximate_motif(graph: Graph, motif: Motif, setup: Setup) -> Outcome:
@@ -40,24 +47,72 @@ def approximate_motif(graph: Graph, motif: Motif, setup: Setup) -> Outcome:
 
 def count_pairs(graph: Graph, motif: Motif, setup: Setup) -> tuple[Outcome, float]:
     """Motif Count (Lemma 7) on every candidate pair. Also returns the dearest pair's queries."""
-    parts = list(pair_spaces(graph, motif, np.arange(graph.size)))
+    parts = list(counted_parts(graph, motif, setup))
     delta = setup.delta / max(1, sum(len(part.spaces) for part in parts))
-    solve = partial(count_batch, setup.estimator, setup.epsilon, delta)
-    ledger, weights, costs = Ledger(), [], []
-    for stream, (coefficient, spaces, checks) in enumerate(parts):
-        # With no node to walk to, the check of the pair was the whole count.
+    solve = partial(count_batch, setup.estimator, setup.counting_epsilon, delta)
+    ledger, weights, costs = (
+        Ledger(),
+        [(1.0, _on_pairs(graph, [], []))],
+        [(1.0, _on_pairs(graph, [], []))],
+    )
+    for stream, part in enumerate(parts):
+        coefficient, spaces, checks = part
         instances, spent = np.ones((2, len(spaces)))
-        if motif.size > 2:
+        if isinstance(part, Scannable):
+            instances, spent = _scanned(spaces)
+            # With no node to walk to, the check of the pair was the whole count.
+            walks = float(spent.sum()) * (motif.size > 2)
+            reads = walks * spaces.lookups(setup.reads_per_test(graph))
+            ledger.add(Ledger(walks, reads, scanned=len(spaces) * (motif.size > 2)))
+        else:
             results, cost = run_batches(setup, "Counting", WalkProblems.of(spaces), solve, stream)
             ledger.add(cost)
             for batch, (estimates, queries) in results:
                 instances[batch], spent[batch] = estimates, queries
         ledger.add(Ledger(queries=checks, list_queries=checks * setup.reads_per_test(graph)))
-        first, second = spaces.pins.T
-        weights.append((coefficient, MotifGraph.from_pairs(graph.size, first, second, instances)))
-        costs.append((1, MotifGraph.from_pairs(graph.size, first, second, spent)))
+        weights.append((coefficient, _on_pairs(graph, spaces.pins, instances)))
+        costs.append((1, _on_pairs(graph, spaces.pins, spent)))
     dearest = MotifGraph.combine(costs).weights.max(initial=1)
     return Outcome(MotifGraph.combine(weights), ledger), float(dearest)
+
+
+def counted_parts(
+    graph: Graph, motif: Motif, setup: Setup, starts: Array | None = None
+) -> Iterator[PairSpaces]:
+    """The parts under the setup's rules: those to scan, and the others once for each digit."""
+    conditions = setup.conditions(graph, motif)
+    digits: Mapping[Any, float] = {None: 1}
+    if conditions is not None and setup.rules.weighting != "count":
+        digits = conditions.digits
+    starts = np.arange(graph.size) if starts is None else starts
+    for coefficient, spaces, checks in pair_spaces(graph, motif, starts, setup.rules.ordered):
+        spaces, small = (
+            replace(spaces, conditions=conditions),
+            np.full(len(spaces), motif.size == 2),
+        )
+        if setup.scan_small:
+            small |= is_small(spaces, setup.delta / max(1, len(graph.sources)), len(digits))
+        if small.any() or not digits:
+            yield Scannable(coefficient, spaces.take(small), checks)
+            spaces, checks = spaces.take(~small), 0
+        for digit, worth in digits.items() if motif.size > 2 else ():
+            yield PairSpaces(coefficient * worth, replace(spaces, digit=digit), checks)
+            checks = 0
+
+
+def _scanned(spaces: WalkSpaces) -> tuple[Array, Array]:
+    """Each space's instances, or their values, and its checks."""
+    owners, nodes, checks = np.arange(len(spaces)), spaces.pins, np.ones(len(spaces))
+    if spaces.motif.size > 2:
+        owners, nodes, checks = scan(spaces)
+    values = None if spaces.conditions is None else spaces.conditions.values(nodes)
+    walks_per_instance = len(spaces.motif.fixing(spaces.motif.anchors))
+    return np.bincount(owners, values, len(spaces)) / walks_per_instance, checks
+
+
+def _on_pairs(graph: Graph, pins: ArrayLike, values: ArrayLike) -> MotifGraph:
+    first, second = np.asarray(pins, np.int64).reshape(-1, 2).T
+    return MotifGraph.from_pairs(graph.size, first, second, np.asarray(values))
 
 
 def count_batch(
@@ -78,9 +133,11 @@ def count_batch(
     return (counts.estimates / walks_per_instance, device.spent), device.ledger
 
 
-def pair_spaces(graph: Graph, motif: Motif, starts: Array) -> Iterator[PairSpaces]:
+def pair_spaces(
+    graph: Graph, motif: Motif, starts: Array, ordered: bool = False
+) -> Iterator[PairSpaces]:
     """A space for each way in which a start node and a node near it can be two anchors."""
-    for coefficient, part in motif.two_anchor_parts():
+    for coefficient, part in motif.two_anchor_parts(ordered):
         pairs = _candidates(graph, part, starts)
         fitting = pairs[matches(graph, part, part.anchors, pairs)]
         yield PairSpaces(coefficient, walk_spaces(graph, part, part.anchors, fitting), len(pairs))

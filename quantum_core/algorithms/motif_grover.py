@@ -1,11 +1,13 @@
 """Algorithm A: the exact motif graph by Grover search over tree walks (Section 6.2)."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from quantum_core.algorithms.counts import audit_search
+from quantum_core.algorithms.scan import is_small, scan
 from quantum_core.algorithms.search import find_all
 from quantum_core.algorithms.setup import Outcome, SearchSpace, Setup, run_batches
 from quantum_core.backends.base import Backend, Ledger
@@ -22,16 +24,23 @@ def motif_grover(graph: Graph, motif: Motif, setup: Setup) -> Outcome:
 
     With unsorted lists each query reads sqrt(d) times as many list entries.
     """
-    spaces = root_spaces(graph, motif, setup.search_space)
-    solve = partial(_search_batch, setup.delta / max(1, len(spaces)))
-    results, ledger = run_batches(setup, "Searching", WalkProblems.of(spaces), solve)
-    found = np.concatenate([np.empty((0, motif.size), np.int64), *(nodes for _, nodes in results)])
+    conditions = setup.conditions(graph, motif)
+    spaces = replace(root_spaces(graph, motif, setup.search_space), conditions=conditions)
+    delta = setup.delta / max(1, len(spaces))
+    small = is_small(spaces, delta) & setup.scan_small
+    problems = WalkProblems.of(spaces.take(~small))
+    results, ledger = run_batches(setup, "Searching", problems, partial(_search_batch, delta))
+    _, scanned, checks = scan(spaces.take(small))
+    reads = checks.sum() * spaces.lookups(setup.reads_per_test(graph))
+    ledger.add(Ledger(float(checks.sum()), float(reads), scanned=int(small.sum())))
+    found = np.concatenate([scanned, *(nodes for _, nodes in results)])
     # An instance is met from each of its nodes that can be the root.
     instances = np.unique(_least_image(found, motif.symmetries), axis=0)
-    first, second = (
-        instances[:, ends].ravel() for ends in zip(*combinations(motif.anchors, 2), strict=True)
-    )
-    return Outcome(MotifGraph.from_pairs(graph.size, first, second, np.ones(len(first))), ledger)
+    values = np.ones(len(instances)) if conditions is None else conditions.values(instances)
+    ends = zip(*combinations(motif.anchors, 2), strict=True)
+    first, second = (instances[:, end].ravel() for end in ends)
+    weights = np.repeat(values, motif.pairs_per_instance)
+    return Outcome(MotifGraph.from_pairs(graph.size, first, second, weights), ledger)
 
 
 def root_spaces(graph: Graph, motif: Motif, scope: SearchSpace) -> WalkSpaces:

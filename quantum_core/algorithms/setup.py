@@ -15,6 +15,9 @@ from quantum_core.errors import InputError, TooLargeError
 from quantum_core.exact.lists import labels_overlap
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.motifs.conditions import ROUNDING, Conditions
+from quantum_core.motifs.motif import Motif
+from quantum_core.motifs.rules import PLAIN, Rules
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Runner
 
@@ -37,6 +40,18 @@ class Setup:
     sorted_lists: bool = True
     seed: int = 42
     runner: Runner = field(default_factory=Runner)
+    rules: Rules = PLAIN
+    scan_small: bool = False
+
+    def conditions(self, graph: Graph, motif: Motif) -> Conditions | None:
+        return None if self.rules == PLAIN else Conditions(graph, motif, self.rules, self.epsilon)
+
+    @property
+    def counting_epsilon(self) -> float:
+        """What rounded amounts leave of epsilon."""
+        if self.rules.weighting == "count":
+            return self.epsilon
+        return (1 + self.epsilon) / (1 + ROUNDING * self.epsilon) - 1
 
     def reads_per_test(self, graph: Graph) -> float:
         """An edge test is a binary search, or in an unsorted list a Grover search (Section 6.2).

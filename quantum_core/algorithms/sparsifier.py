@@ -11,7 +11,6 @@ from quantum_core.algorithms.motif_count import count_pairs
 from quantum_core.algorithms.pair_search import Pairs, PairSearch, Predicate
 from quantum_core.algorithms.setup import Outcome, Setup
 from quantum_core.algorithms.spanner import find_spanner
-from quantum_core.backends.base import Ledger
 from quantum_core.clustering.laplacian import resistance_sketch
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
@@ -53,7 +52,8 @@ def sparsify_motif_graph(
 
     It asks for Õ(n^1.5) weights, which is Õ(sqrt(n^3 d^(s-2))) queries (Theorem 3). Motif Count
     runs once a pair, so that a pair always gets the same answer. In superposition every request
-    lasts as long as the dearest pair's, and it is charged so.
+    lasts as long as the dearest pair's, and it is charged so: twice in a Grover iteration, which
+    must also uncompute it.
     """
     share = replace(setup, delta=setup.delta / (3 * len(terms)))
     counted = [count_pairs(graph, motif, share) for _, motif in terms]
@@ -70,9 +70,9 @@ def sparsify_motif_graph(
     setup.runner.progress("Sparsifying", 1.0)
     ledger = replace(search.ledger, queries=0)
     for (_, cost), dearest in counted:
-        queries = search.ledger.queries * dearest
+        queries = (search.ledger.queries + search.ledger.iterations) * dearest
         reads = queries * cost.list_queries / max(cost.queries, 1)
-        ledger.add(Ledger(queries, reads, cost.circuits, cost.max_qubits, cost.contradictions))
+        ledger.add(replace(cost, queries=queries, list_queries=reads))
     return Outcome(kept, ledger)
 
 

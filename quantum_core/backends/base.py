@@ -25,13 +25,19 @@ class Ledger:
     max_qubits: int = 0
     contradictions: int = 0
     """Problems whose outcomes fit no count. A perfect device has none, but with chance delta."""
+    iterations: float = 0
+    """The queries that are Grover iterations."""
+    toffolis: float = 0
+    """Of the oracles that were built, over all iterations and shots."""
+    real_qubits: int = 0
+    """Of the widest circuit with all its gates, also if it ran folded."""
+    scanned: int = 0
+    spanner_calls: int = 0
 
     def add(self, other: "Ledger") -> None:
-        self.queries += other.queries
-        self.list_queries += other.list_queries
-        self.circuits += other.circuits
-        self.max_qubits = max(self.max_qubits, other.max_qubits)
-        self.contradictions += other.contradictions
+        for name, value in vars(other).items():
+            own = getattr(self, name)
+            setattr(self, name, max(own, value) if name.endswith("qubits") else own + value)
 
 
 class Device(ABC):
@@ -50,18 +56,22 @@ class Device(ABC):
 
     def count_hits(self, problems: Array, iterations: Array, shots: Array) -> Array:
         """Amplify, measure and check: how many shots of each circuit gave a marked item."""
-        self._charge(problems, (iterations + 1) * shots)
+        self._charge(problems, iterations * shots, shots)
         return self._count_hits(problems, iterations, shots)
 
     def draw_items(self, problems: Array, iterations: Array, shots: Array) -> tuple[Array, Array]:
         """The same, giving each marked item that was measured, after the circuit it came from."""
-        self._charge(problems, (iterations + 1) * shots)
+        self._charge(problems, iterations * shots, shots)
         return self._draw_items(problems, iterations, shots)
 
     def draw_phases(self, problems: Array, precisions: Array, shots: int) -> Array:
         """Phase estimation on `precisions` qubits: a row of outcomes per circuit."""
-        self._charge(problems, ((1 << precisions) - 1) * shots)
+        self._charge(problems, ((1 << precisions) - 1) * shots, 0)
         return self._draw_phases(problems, precisions, shots)
+
+    def passes_control(self, depth: int) -> bool:
+        """Whether a circuit with a known answer, as large as its own and this deep, gives that."""
+        return True
 
     @abstractmethod
     def exclude(self, problems: Array, items: Array) -> None:
@@ -78,9 +88,11 @@ class Device(ABC):
     @abstractmethod
     def _draw_phases(self, problems: Array, precisions: Array, shots: int) -> Array: ...
 
-    def _charge(self, problems: Array, queries: Array) -> None:
-        np.add.at(self.spent, problems, queries.astype(np.float64))
-        self.ledger.queries += float(queries.sum(dtype=np.float64))
+    def _charge(self, problems: Array, iterations: Array, checks: Array | int) -> None:
+        queries = iterations.astype(np.float64) + checks
+        np.add.at(self.spent, problems, queries)
+        self.ledger.queries += float(queries.sum())
+        self.ledger.iterations += float(iterations.sum(dtype=np.float64))
         self.ledger.circuits += len(problems)
 
     def _note_width(self, qubits: int) -> None:

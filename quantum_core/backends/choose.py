@@ -9,6 +9,10 @@ def get_backend(choice: object, threads: int | None = None) -> Backend:
     """A backend by name, or around a Qiskit SamplerV2. Only those that run circuits load Qiskit."""
     if choice == "emulator":
         return Emulator()
+    if choice == "sparse-gates":
+        from quantum_core.backends.sparse import Sparse
+
+        return Sparse()
     from qiskit.primitives import BaseSamplerV2
 
     from quantum_core.backends.circuits import Aer, CircuitBackend, Sampler
@@ -19,4 +23,6 @@ def get_backend(choice: object, threads: int | None = None) -> Backend:
         return choice
     if isinstance(choice, BaseSamplerV2):
         return Sampler(choice)
-    raise InputError("backend must be aer, aer-gates, emulator or a Qiskit SamplerV2.")
+    raise InputError(
+        "backend must be aer, aer-gates, sparse-gates, emulator or a Qiskit SamplerV2."
+    )

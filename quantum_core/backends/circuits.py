@@ -1,9 +1,8 @@
 """Backends that run real circuits: Aer, and any Qiskit SamplerV2."""
 
-import copy
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,16 @@ from qiskit.transpiler import generate_preset_pass_manager
 from qiskit_aer import AerSimulator
 
 from quantum_core.backends.base import MAX_SIMULATED_QUBITS, Device
+from quantum_core.backends.oracles import OracleDevice
 from quantum_core.backends.problems import Problems
+from quantum_core.backends.samplers import Allowance, reseeded
 from quantum_core.circuits.grover import Marking, grover_circuit, grover_step, phase_circuit
-from quantum_core.circuits.reversible import Oracle, excluding
+from quantum_core.circuits.reversible import Oracle
 from quantum_core.errors import QmotifError, TooLargeError
 from quantum_core.runtime.arrays import Array
+
+_CONTROL_SHOTS, _CONTROL_PASS = 128, 0.95
+_MOST_CHECKED_BITS = 24
 
 
 class CircuitBackend(ABC):
@@ -23,6 +27,7 @@ class CircuitBackend(ABC):
     folded: bool
     """Whether an oracle is replaced by the diagonal that it applies to the index qubits."""
     trusted: bool
+    unary = False
     parallel = False
     batch = 256
 
@@ -68,84 +73,86 @@ class Sampler(CircuitBackend):
     """Any SamplerV2. Circuits are transpiled for `target`, by default that of its backend.
 
     `folded=True` sends far shorter circuits, but their oracle was then evaluated classically.
+    `unary=True` sends shorter circuits on more qubits.
     """
 
     trusted = False
 
-    def __init__(self, sampler: Any, target: Any = None, *, folded: bool = False) -> None:
+    def __init__(
+        self, sampler: Any, target: Any = None, *, folded: bool = False, unary: bool = False
+    ) -> None:
         self.name = type(sampler).__name__
-        self.folded = folded
+        self.folded, self.unary = folded, unary
+        self.allowance = Allowance()
         self._sampler = sampler
         backend = getattr(sampler, "backend", None) or getattr(sampler, "_backend", None)
-        backend = backend() if callable(backend) else backend
-        self._target = getattr(backend, "target", None) if target is None else target
+        self._device = backend() if callable(backend) else backend
+        self.target = getattr(self._device, "target", None) if target is None else target
+
+    def transpiled(self, circuits: list[Any]) -> list[Any]:
+        if self.target is None:
+            return circuits
+        room = self.target.num_qubits
+        if room and (width := max(circuit.num_qubits for circuit in circuits)) > room:
+            raise TooLargeError(
+                f"A circuit of {width} qubits does not fit the sampler's {room}. "
+                "Use a smaller graph or motif, or the backend emulator."
+            )
+        passes = generate_preset_pass_manager(1, target=self.target, seed_transpiler=0)
+        return list(passes.run(circuits, num_processes=1))
 
     def sample(self, circuits: list[Any], shots: list[int], seed: int) -> list[Array]:
-        if self._target is not None:
-            room = self._target.num_qubits
-            if room and (width := max(circuit.num_qubits for circuit in circuits)) > room:
-                raise TooLargeError(
-                    f"A circuit of {width} qubits does not fit the sampler's {room}. "
-                    "Use a smaller graph or motif, or the backend emulator."
-                )
-            passes = generate_preset_pass_manager(1, target=self._target, seed_transpiler=0)
-            circuits = passes.run(circuits, num_processes=1)
-        pubs = [(circuit, None, count) for circuit, count in zip(circuits, shots, strict=True)]
-        results = self._reseeded(seed).run(pubs).result()
-        return [np.array([int(b, 2) for b in r.data.outcome.get_bitstrings()]) for r in results]
-
-    def _reseeded(self, seed: int) -> Any:
-        """A seeded simulator replays its samples on each run, and rounds must be independent."""
-        if not isinstance(getattr(self._sampler, "_seed", None), int):
-            return self._sampler
-        sampler = copy.copy(self._sampler)
-        sampler._seed = (self._sampler._seed + seed) % 2**31
-        return sampler
+        """A job has one shot count, so circuits with about the same go together."""
+        circuits, samples = self.transpiled(circuits), [np.empty(0)] * len(circuits)
+        jobs: dict[int, list[int]] = defaultdict(list)
+        for i, count in enumerate(shots):
+            jobs[(count - 1).bit_length() // 2].append(i)
+        for number, members in enumerate(jobs.values()):
+            count = max(shots[i] for i in members)
+            self.allowance.spend(count * len(members))
+            with reseeded(self._sampler, self._device, seed + number):
+                results = self._sampler.run([(circuits[i], None, count) for i in members]).result()
+            for i, result in zip(members, results, strict=True):
+                samples[i] = np.array([int(b, 2) for b in result.data.outcome.get_bitstrings()])
+        return samples
 
 
-class _CircuitDevice(Device):
+class _CircuitDevice(OracleDevice):
     def __init__(self, problems: Problems, random: np.random.Generator, backend: CircuitBackend):
-        super().__init__(problems, backend.trusted)
-        self._problems = problems
-        self._random = random
+        # A dense simulator pays for each work qubit, unless the oracle is folded.
+        super().__init__(problems, random, backend.trusted, backend.folded or backend.unary)
         self._backend = backend
-        self._excluded: dict[int, set[int]] = defaultdict(set)
         self._markings: dict[int, Marking] = {}
         self._steps: dict[tuple[object, bool], Any] = {}
 
-    def exclude(self, problems: Array, items: Array) -> None:
-        for problem, item in zip(problems.tolist(), items.tolist(), strict=True):
-            if problem in self._markings:
-                for controlled in (False, True):
-                    self._steps.pop((self._identity(problem), controlled), None)
-                del self._markings[problem]
-            self._excluded[problem].add(item)
+    def passes_control(self, depth: int) -> bool:
+        """The gates of its widest oracle run, and a quarter of the items are marked instead.
 
-    def _count_hits(self, problems: Array, iterations: Array, shots: Array) -> Array:
-        return np.bincount(
-            self._draw_items(problems, iterations, shots)[0], minlength=len(problems)
+        After 1, 4, 7, ... iterations a perfect device then measures one of those for certain.
+        """
+        real = self._problems.oracle(int(self.bits.argmax()), self._unary)
+        control = (
+            replace(real, flags={0: True, 1: True})
+            if real.index_qubits > 1
+            else Oracle(2, 2, flags={0: True, 1: True})
         )
+        iterations = depth + (1 - depth) % 3
+        step = grover_step(control.fold() if self._backend.folded else control)
+        circuit = grover_circuit(step, control.index_qubits, iterations)
+        (outcomes,) = self._backend.sample(
+            [circuit], [_CONTROL_SHOTS], int(self._random.integers(2**31))
+        )
+        self.ledger.circuits += 1
+        return bool(np.mean(outcomes & 3 == 3) >= _CONTROL_PASS)
 
-    def _draw_items(self, problems: Array, iterations: Array, shots: Array) -> tuple[Array, Array]:
-        items = np.concatenate(self._measure(grover_circuit, False, problems, iterations, shots))
-        circuits = np.repeat(np.arange(len(problems)), shots)
-        owners = problems[circuits]
-        pairs = zip(owners.tolist(), items.tolist(), strict=True)
-        hit = self._problems.check(owners, items) & [i not in self._excluded[p] for p, i in pairs]
-        return circuits[hit], items[hit]
+    def _forget(self, problem: int) -> None:
+        if problem in self._markings:
+            for controlled in (False, True):
+                self._steps.pop((self._identity(problem), controlled), None)
+            del self._markings[problem]
 
-    def _draw_phases(self, problems: Array, precisions: Array, shots: int) -> Array:
-        counts = np.full(len(problems), shots)
-        return np.array(self._measure(phase_circuit, True, problems, precisions, counts))
-
-    def _measure(
-        self,
-        build: Callable[[Any, int, int], Any],
-        controlled: bool,
-        problems: Array,
-        depths: Array,
-        shots: Array,
-    ) -> list[Array]:
+    def _measure(self, phases: bool, problems: Array, depths: Array, shots: Array) -> list[Array]:
+        build = phase_circuit if phases else grover_circuit
         # Equal circuits are sent once, and their shots are dealt out.
         sharing: dict[tuple[object, int], list[int]] = defaultdict(list)
         for i, (problem, depth) in enumerate(zip(problems.tolist(), depths.tolist(), strict=True)):
@@ -153,11 +160,9 @@ class _CircuitDevice(Device):
         circuits = []
         for (identity, depth), (first, *_) in sharing.items():
             problem = int(problems[first])
-            if (identity, controlled) not in self._steps:
-                self._steps[identity, controlled] = grover_step(self._marking(problem), controlled)
-            circuits.append(
-                build(self._steps[identity, controlled], int(self.bits[problem]), depth)
-            )
+            if (identity, phases) not in self._steps:
+                self._steps[identity, phases] = grover_step(self._marking(problem), phases)
+            circuits.append(build(self._steps[identity, phases], int(self.bits[problem]), depth))
         self._note_width(max(circuit.num_qubits for circuit in circuits))
         totals = [int(shots[requests].sum()) for requests in sharing.values()]
         samples = self._backend.sample(circuits, totals, int(self._random.integers(2**31)))
@@ -169,8 +174,11 @@ class _CircuitDevice(Device):
 
     def _marking(self, problem: int) -> Marking:
         if problem not in self._markings:
-            oracle = excluding(self._problems.oracle(problem), sorted(self._excluded[problem]))
-            self._markings[problem] = oracle.fold() if self._backend.folded else oracle
+            oracle = self._oracle(problem)
+            # Folding also proves that the work qubits come back clean.
+            can_fold = self._backend.folded or oracle.index_qubits <= _MOST_CHECKED_BITS
+            folded = oracle.fold() if can_fold else oracle
+            self._markings[problem] = folded if self._backend.folded else oracle
         return self._markings[problem]
 
     def _identity(self, problem: int) -> object:

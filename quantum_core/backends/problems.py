@@ -25,7 +25,7 @@ class Problems(Protocol):
     def check(self, problems: Array, items: Array) -> Array:
         """Which of these items are marked."""
 
-    def oracle(self, problem: int) -> Oracle:
+    def oracle(self, problem: int, unary: bool = False) -> Oracle:
         """One function as a reversible circuit."""
 
     def true_counts(self) -> Array:
@@ -59,10 +59,12 @@ class WalkProblems:
     def check(self, problems: Array, items: Array) -> Array:
         return self.spaces.check(problems, items)
 
-    def oracle(self, problem: int) -> Oracle:
-        return match_oracle(self.spaces, problem)
+    def oracle(self, problem: int, unary: bool = False) -> Oracle:
+        return match_oracle(self.spaces, problem, unary)
 
     def true_counts(self) -> Array:
+        if self.spaces.conditions is not None:
+            return np.bincount(self.true_items()[0], minlength=len(self.spaces))
         search = new_search(self.lists, self.plans)
         counts = count_matches(self.lists, self.plans, search, self._starts())
         return counts if self.spaces.pinned else counts.sum(keepdims=True)
@@ -74,8 +76,11 @@ class WalkProblems:
             for nodes, _ in matches_at(self.lists, self.plans, search, 0, *pins):
                 problems.append(np.full(len(nodes), row if self.spaces.pinned else 0))
                 items.append(nodes)
-        owners = np.concatenate(problems)
-        return owners, self.spaces.number(owners, np.concatenate(items))
+        owners, nodes = np.concatenate(problems), np.concatenate(items)
+        if self.spaces.conditions is not None:
+            marked = self.spaces.conditions.marks(nodes, self.spaces.digit)
+            owners, nodes = owners[marked], nodes[marked]
+        return owners, self.spaces.number(owners, nodes)
 
     def _starts(self) -> Array:
         starts = (
@@ -94,9 +99,9 @@ class TableProblems:
     def check(self, problems: Array, items: Array) -> Array:
         return positions(self.table, problems, items) >= 0
 
-    def oracle(self, problem: int) -> Oracle:
+    def oracle(self, problem: int, unary: bool = False) -> Oracle:
         start, end = self.table.indptr[problem : problem + 2]
-        return table_oracle(int(self.bits[problem]), self.table.indices[start:end].tolist())
+        return table_oracle(int(self.bits[problem]), self.table.indices[start:end].tolist(), unary)
 
     def true_counts(self) -> Array:
         return self.table.lengths

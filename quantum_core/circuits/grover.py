@@ -56,11 +56,9 @@ def grover_step(marking: Marking, controlled: bool = False) -> Any:
 
 def oracle_circuit(oracle: Oracle, controlled: bool = False) -> Any:
     circuit = QuantumCircuit(oracle.qubits + controlled)
-    compute = circuit.copy_empty_like()
-    _append_flips(compute, oracle.gates)
-    circuit.compose(compute, inplace=True, copy=False)
+    _append_flips(circuit, oracle.gates)
     _flip_phase(circuit, oracle.flags | ({oracle.qubits: True} if controlled else {}))
-    circuit.compose(compute.reverse_ops(), inplace=True, copy=False)
+    _append_flips(circuit, oracle.uncomputation)
     return circuit
 
 

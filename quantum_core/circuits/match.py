@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+from quantum_core.circuits.arithmetic import Arithmetic
+from quantum_core.circuits.payments import Addressed, in_time, value_of
 from quantum_core.circuits.reversible import Flip, Oracle
+from quantum_core.motifs.conditions import Conditions
 from quantum_core.motifs.motif import EdgeTest
 from quantum_core.motifs.walks import Step, WalkSpaces
 
@@ -20,6 +23,7 @@ class Neighbourhood:
 
     def __init__(self, spaces: WalkSpaces, space: int) -> None:
         self.graph, self.motif = spaces.graph, spaces.motif
+        self.conditions, self.digit = spaces.conditions, spaces.digit
         self.forest = spaces.forests[spaces.choices[space]]
         self.widths: list[int] = spaces.widths[space].tolist()
         self.tests = spaces.tests(self.forest)
@@ -44,6 +48,12 @@ class Neighbourhood:
         for owner in self.held[via.owner]:
             yield owner, indices[indptr[owner] : indptr[owner + 1]].tolist()
 
+    @property
+    def entries(self) -> int:
+        """Of the lists that its oracle reads."""
+        vias = [*(step.via for step in self.forest), *(test for _, test in self.tests)]
+        return sum(len(row) for via in vias for _, row in self.rows(via))
+
     def barred(self, node: int) -> list[int] | None:
         """The pins that a walk must not put at a node; None if its edge tests rule out all that."""
         pins = [pin for at, pin in self.pins.items() if at not in self.motif.neighbours(node)]
@@ -56,18 +66,18 @@ class Neighbourhood:
         return [(a, b) for a, b in combinations(walked, 2) if b not in self.motif.neighbours(a)]
 
 
-def match_oracle(spaces: WalkSpaces, space: int) -> Oracle:
+def match_oracle(spaces: WalkSpaces, space: int, unary: bool = False) -> Oracle:
     """The paper's Match as a reversible circuit, which marks exactly the walks that match.
 
     The pins are classical, so what the motif asks among them is checked outside the circuit.
     """
-    return _Builder(Neighbourhood(spaces, space)).oracle
+    return _Builder(Neighbourhood(spaces, space), unary).oracle
 
 
 class _Builder:
-    def __init__(self, near: Neighbourhood) -> None:
+    def __init__(self, near: Neighbourhood, unary: bool) -> None:
         self.near = near
-        self.oracle = Oracle(sum(near.widths), sum(near.widths))
+        self.oracle = Oracle(sum(near.widths), sum(near.widths), unary=unary)
         self.registers = {step.node: self.oracle.allocate(near.code_bits) for step in near.forest}
         start = 0
         for step, width in zip(near.forest, near.widths, strict=True):
@@ -79,25 +89,50 @@ class _Builder:
             self._test_node(step.node)
         for pair in near.unlinked_pairs():
             self._test_distinct(*pair)
+        if near.conditions is not None:
+            self._test_payments(near.conditions)
+
+    def _test_payments(self, conditions: Conditions) -> None:
+        logic = Arithmetic(self.oracle)
+        edges = [self._addressed(conditions, edge) for edge in range(len(conditions.keys))]
+        if conditions.rules.timed:
+            logic.require(in_time(logic, conditions, edges))
+        if self.near.digit is not None:
+            logic.require(value_of(logic, conditions, edges).bit(self.near.digit))
+
+    def _addressed(self, conditions: Conditions, edge: int) -> Addressed:
+        near, key = self.near, conditions.keys[edge]
+        source, target, _ = near.motif.edges[edge]
+        low, high = self.registers.get(target, ()), self.registers.get(source, ())
+        lists, targets, bundles = near.graph.lists(key), set(near.held[target]), {}
+        for owner in near.held[source]:
+            first, last = lists.indptr[owner : owner + 2].tolist()
+            for entry, other in enumerate(lists.indices[first:last].tolist(), start=first):
+                if other in targets:
+                    state = near.codes[owner] * bool(high) << len(low) | near.codes[other] * bool(
+                        low
+                    )
+                    bundles[state] = conditions.firsts[key] + entry
+        return Addressed(low + high, bundles)
 
     def _look_up(self, step: Step, index: tuple[int, ...]) -> None:
         """An adjacency list query: |v>|i>|0> becomes |v>|i>|J_v(i)>."""
-        controls = index + self._owner_register(step.via)
-        for owner, row in self.near.rows(step.via):
-            prefix = self._owner_code(step.via, owner) << len(index)
-            self.oracle.gates.extend(
-                Flip(controls, prefix | i, qubit)
-                for i, node in enumerate(row)
-                for bit, qubit in enumerate(self.registers[step.node])
-                if self.near.codes[node] >> bit & 1
-            )
+        table = {
+            self._owner_code(step.via, owner) << len(index) | i: self.near.codes[node]
+            for owner, row in self.near.rows(step.via)
+            for i, node in enumerate(row)
+        }
+        self.oracle.read(index + self._owner_register(step.via), table, self.registers[step.node])
 
     def _test_edge(self, node: int, test: EdgeTest) -> None:
         codes, flag = self.near.codes, self.oracle.flag(test.edge is not None)
-        for owner, row in self.near.rows(test):
-            prefix = self._owner_code(test, owner) << self.near.code_bits
-            states = [prefix | codes[other] for other in row if other in codes]
-            self.oracle.match(self.registers[node] + self._owner_register(test), states, flag)
+        states = [
+            self._owner_code(test, owner) << self.near.code_bits | codes[other]
+            for owner, row in self.near.rows(test)
+            for other in row
+            if other in codes
+        ]
+        self.oracle.match(self.registers[node] + self._owner_register(test), states, flag)
 
     def _test_node(self, node: int) -> None:
         codes, register = self.near.codes, self.registers[node]

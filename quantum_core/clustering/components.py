@@ -34,9 +34,9 @@ class Components:
         self._nodes = np.lexsort((colours, ranks))
         self._starts = np.r_[0, np.cumsum(self.sizes)]
 
-    def main(self, k: int) -> int:
-        """How many components hold at least a tenth of an even share of the nodes."""
-        return int(np.sum(10 * min(k, self.sizes.sum()) * self.sizes >= self.sizes.sum()))
+    def main(self, k: int, parts: int = 10) -> int:
+        """How many components hold at least one of so many parts of an even share of the nodes."""
+        return int(np.sum(parts * min(k, self.sizes.sum()) * self.sizes >= self.sizes.sum()))
 
     def first(self, count: int) -> tuple[Array, Any]:
         """The nodes of the largest components, and their matrix."""

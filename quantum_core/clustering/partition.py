@@ -68,7 +68,9 @@ def _by_leiden(
     components: Components, modularity: bool, k: int | None, resolution: float | None, seed: int
 ) -> Partition:
     result = Partition(components.labels.copy())
-    count = len(components.sizes) if k is None else components.main(k)
+    count = len(components.sizes)
+    if k is not None and k < count:  # Then k is for those that are big enough to be one of k.
+        count = components.main(k, parts=2)
     if count:
         nodes, matrix = components.first(count)
         if k is None:

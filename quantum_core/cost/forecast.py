@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from quantum_core.algorithms.likelihood import shots_per_round
-from quantum_core.algorithms.motif_count import count_batch, pair_spaces
+from quantum_core.algorithms.motif_count import Scannable, count_batch, counted_parts
 from quantum_core.algorithms.motif_grover import root_spaces
+from quantum_core.algorithms.scan import is_small
 from quantum_core.algorithms.search import expected_queries
 from quantum_core.algorithms.setup import MAX_BITS, Setup
 from quantum_core.algorithms.sparsifier import Constants
@@ -35,7 +36,12 @@ class Load(NamedTuple):
     circuits: Array
     iterations: Array
     """Simulated Grover iterations, which unlike queries do not grow with the shots."""
-    extra_qubits: int = 0
+    extra_qubits: int
+    problems: Array
+    shots: float
+    """Of a circuit."""
+    turns: Array
+    """Grover iterations over all shots."""
 
 
 @dataclass
@@ -61,15 +67,17 @@ def forecast_counting(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
     starts, stands_for = _sample(1.0 + graph.lists(NEIGHBOURS).lengths, _STARTS, random)
     per_start = np.zeros(graph.size)
     per_start[starts] = stands_for
-    parts = list(pair_spaces(graph, motif, starts))
+    parts = list(counted_parts(graph, motif, setup, starts))
     shares = [per_start[part.spaces.pins[:, 0]] for part in parts]
     total = sum(share.sum() for share in shares)
     result = Forecast(sum(part.checks for part in parts) * stands_for.mean(), 1, 0, [], total)
     result.dearest = 0
-    for (_, spaces, _), share in zip(parts, shares, strict=True):
+    for part, share in zip(parts, shares, strict=True):
+        spaces = part.spaces
         result.reads_per_query = max(1, spaces.lookups(setup.reads_per_test(graph)))
-        if motif.size == 2 or not len(spaces):
+        if isinstance(part, Scannable) or not len(spaces):
             result.pairs += share.sum()
+            result.queries += 0.7 * float(share @ 2.0**spaces.bits) * (motif.size > 2)
             continue
         chosen, scale = _sample(share * 2.0 ** (spaces.bits / 2), _SPACES, random)
         problems, scale = WalkProblems.of(spaces.take(chosen)), scale * share[chosen]
@@ -77,11 +85,11 @@ def forecast_counting(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
         delta = setup.delta / max(total, 1)
         if _affordable(problems, steps / scale.mean()):
             (counts, spent), ledger = count_batch(
-                setup.estimator, setup.epsilon, delta, Emulator(), problems, random
+                setup.estimator, setup.counting_epsilon, delta, Emulator(), problems, random
             )
-            rounds = ledger.circuits / len(chosen)
+            rounds, turns = ledger.circuits / len(chosen), ledger.iterations / ledger.queries
         else:
-            counts, rounds = np.ones(len(chosen)), 30
+            counts, rounds, turns = np.ones(len(chosen)), 30, 1
             spent = 4 * math.log(1 / delta) * 2.0 ** (problems.bits / 2)
         by_phase = setup.estimator == "phase-estimation"
         shots = 4 * math.log(1 / delta) if by_phase else shots_per_round(delta)
@@ -91,7 +99,14 @@ def forecast_counting(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
         result.dearest += float(spent.max()) / math.sqrt(len(parts))
         result.listing_steps += steps
         load = Load(
-            problems.spaces, problems.bits, rounds * scale, spent * scale / shots, phase_qubits
+            problems.spaces,
+            problems.bits,
+            rounds * scale,
+            spent * scale / shots,
+            phase_qubits,
+            scale,
+            shots,
+            turns * spent * scale,
         )
         result.loads.append(load)
     result.dearest = max(result.dearest, 1)
@@ -101,9 +116,12 @@ def forecast_counting(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
 def forecast_grover(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
     """Counts the instances at a few hundred nodes classically, and prices their search."""
     spaces = root_spaces(graph, motif, setup.search_space)
-    reads = spaces.lookups(setup.reads_per_test(graph))
+    reads, delta = spaces.lookups(setup.reads_per_test(graph)), setup.delta / max(1, len(spaces))
+    small = is_small(spaces, delta) & setup.scan_small
+    scanned = 0.5 * float(np.sum(2.0 ** spaces.bits[small]))
+    spaces = replace(spaces.take(~small), conditions=setup.conditions(graph, motif))
     if not len(spaces):
-        return Forecast(0, reads, 0, [])
+        return Forecast(scanned, reads, 0, [])
     chosen, scale = _sample(2.0 ** (spaces.bits / 2), _SPACES, np.random.default_rng(0))
     problems = WalkProblems.of(spaces.take(chosen))
     steps = predict_steps(problems.lists, problems.plans)
@@ -113,15 +131,14 @@ def forecast_grover(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
     finds = marked / len(motif.fixing(spaces.pinned))
     # A find takes its symmetric walks with it, which shrinks the space by as much.
     bits = problems.bits - math.log2(len(motif.fixing(spaces.pinned)))
-    delta = setup.delta / len(spaces)
     nothing = expected_queries(problems.bits, 0 * finds, delta)
     spent = (
         nothing
         + expected_queries(bits.clip(1), finds, delta)
         - expected_queries(bits.clip(1), 0 * finds, delta)
     )
-    load = _search_load(problems.spaces, problems.bits, finds, scale)
-    return Forecast(float(spent @ scale), reads, steps, [load], float(marked @ scale))
+    load = _search_load(problems.spaces, problems.bits, finds, scale, spent)
+    return Forecast(scanned + float(spent @ scale), reads, steps, [load], float(marked @ scale))
 
 
 def forecast_spectral(counting: Forecast, size: int, sizes: Constants, delta: float) -> Forecast:
@@ -139,8 +156,9 @@ def forecast_spectral(counting: Forecast, size: int, sizes: Constants, delta: fl
 
     requests, loads = 0.0, list(counting.loads)
     for count, marked in searches():
-        requests += count * expected_queries(bits, np.array([marked]), delta / (6 * size))[0]
-        loads.append(_search_load(None, bits, np.array([marked]), np.array([count])))
+        spent = expected_queries(bits, np.array([marked]), delta / (6 * size))
+        loads.append(_search_load(None, bits, np.array([marked]), np.array([count]), spent))
+        requests += count * spent[0] + loads[-1].turns[0]
     return Forecast(
         requests * counting.dearest,
         counting.reads_per_query,
@@ -150,9 +168,13 @@ def forecast_spectral(counting: Forecast, size: int, sizes: Constants, delta: fl
     )
 
 
-def _search_load(spaces: WalkSpaces | None, bits: Array, finds: Array, scale: Array) -> Load:
+def _search_load(
+    spaces: WalkSpaces | None, bits: Array, finds: Array, scale: Array, spent: Array
+) -> Load:
     rounds = 2.5 * bits + 2 + np.minimum(2 * finds, 40 * np.log1p(finds))
-    return Load(spaces, bits, rounds * scale, (5 + 2 * np.sqrt(finds)) * 2.0 ** (bits / 2) * scale)
+    iterations, roots = 5 + 2 * np.sqrt(finds), 2.0 ** (bits / 2)
+    turns = spent * roots / (roots + 4) * scale  # The rest of the queries are checks.
+    return Load(spaces, bits, rounds * scale, iterations * roots * scale, 0, scale, 4, turns)
 
 
 def _affordable(problems: WalkProblems, steps: float) -> bool:

@@ -1,47 +1,57 @@
 """The size of an oracle: as it is built for simulation, and on a fault-tolerant machine."""
 
 import math
-from collections import Counter
+from contextlib import suppress
 from typing import NamedTuple
 
-from quantum_core.circuits.match import Neighbourhood
+import numpy as np
+
+from quantum_core.circuits.match import Neighbourhood, match_oracle
+from quantum_core.cost.forecast import Load
+from quantum_core.errors import TooLargeError
+from quantum_core.motifs.walks import WalkSpaces
+from quantum_core.runtime.arrays import Array
 
 TOFFOLI_SECONDS = 170e-6
 """One Toffoli gate in the surface code (Babbush et al., 2021)."""
+_SAMPLES = 16
+_MOST_BUILT = 20_000
+"""List entries in an oracle that is built only to be measured."""
 
 
 class BuiltSize(NamedTuple):
-    """One Grover iteration of the gate-level circuit."""
+    """One Grover iteration of the gate-level circuit, for each space of a load."""
 
-    qubits: int
-    flips: Counter[int]
-    """Its NOT gates that have controls, by the number of controls."""
+    qubits: Array
+    gates: Array
+    toffolis: Array
 
 
-def built_size(near: Neighbourhood) -> BuiltSize:
-    """Counted from the lists' contents, without building a gate."""
-    code, flags, flips = near.code_bits, 0, Counter[int]()
-    for (node, via), width in zip(near.forest, near.widths, strict=True):
-        address = width + (code if via and via.owner not in near.pins else 0)
-        flips[address] += sum(near.codes[n].bit_count() for _, row in near.rows(via) for n in row)
-        if (barred := near.barred(node)) is not None:
-            flips[code] += 1 + len(barred)
-            flags += 1
-        if labels := near.motif.labels[node]:
-            flips[code] += int(near.graph.having(labels)[near.held[node]].sum())
-            flags += 1
-    for _, test in near.tests:
-        entries = sum(node in near.codes for _, row in near.rows(test) for node in row)
-        flips[code if test.owner in near.pins else 2 * code] += entries
-    distinct = len(near.unlinked_pairs())
-    flips[1] += 2 * code * distinct
-    flips[code] += distinct
-    flags += len(near.tests) + distinct
-    flips += flips  # To uncompute.
-    flips[flags - 1] += 1
-    flips[sum(near.widths) - 1] += 1
-    del flips[0]
-    return BuiltSize(sum(near.widths) + code * len(near.forest) + flags, +flips)
+def built_size(load: Load, unary: bool) -> BuiltSize:
+    """From real oracles across the range of sizes."""
+    if load.spaces is None:
+        return BuiltSize(load.bits + 2.0, 8.0 * load.bits, 4.0 * load.bits)
+    order = np.argsort(load.bits, kind="stable")
+    # Most of the work is in the larger spaces.
+    work = np.cumsum(load.turns[order] * 2.0 ** (load.bits[order] / 2))
+    picks = np.unique(
+        order[np.r_[0, np.searchsorted(work, work[-1] * np.linspace(0.03, 0.999, _SAMPLES)), -1]]
+    )
+    sizes = np.array([_measured(load.spaces, int(space), unary) for space in picks])
+    widths, groups = np.unique(load.bits[picks], return_inverse=True)
+    means = (np.bincount(groups, column) / np.bincount(groups) for column in sizes.T)
+    qubits, gates, toffolis = (np.interp(load.bits, widths, mean) for mean in means)
+    return BuiltSize(np.ceil(qubits), gates + 4 * load.bits, toffolis)
+
+
+def _measured(spaces: WalkSpaces, space: int, unary: bool) -> tuple[float, float, float]:
+    near = Neighbourhood(spaces, space)
+    if (entries := near.entries) <= _MOST_BUILT:
+        with suppress(TooLargeError):
+            oracle = match_oracle(spaces, space, unary)
+            return oracle.qubits, 2 * len(oracle.gates), oracle.toffolis
+    qubits = sum(near.widths) + near.code_bits * (len(near.forest) + 2 * unary) + len(near.tests)
+    return qubits, 8 * entries, entries * (4 if unary else 2 * near.code_bits**2)
 
 
 class Machine(NamedTuple):

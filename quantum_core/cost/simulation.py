@@ -6,16 +6,14 @@ import numpy as np
 
 from quantum_core.algorithms.setup import MAX_BITS
 from quantum_core.backends.base import MAX_SIMULATED_QUBITS
-from quantum_core.circuits.match import Neighbourhood
-from quantum_core.cost.forecast import Forecast, Load
+from quantum_core.cost.forecast import Forecast
 from quantum_core.cost.gates import built_size
 from quantum_core.errors import TooLargeError
-from quantum_core.runtime.arrays import Array
 
-BACKENDS = ("aer-gates", "aer", "emulator")
+BACKENDS = ("aer-gates", "sparse-gates", "aer", "emulator")
 MAX_SECONDS = 3600
 _MAX_STORED = 5e7
-_BUILT_SAMPLES = 8
+_MOST_SPARSE_BITS = 22
 
 
 class Simulation(NamedTuple):
@@ -34,17 +32,27 @@ def simulate(forecast: Forecast, backend: str) -> Simulation:
     for load in forecast.loads:
         if backend == "emulator":
             widths, time = load.bits, 1e-6 * load.circuits
+        elif backend == "sparse-gates":
+            widths, gates, _ = built_size(load, unary=True)
+            terms = 2.0 ** (load.bits + load.extra_qubits)
+            time = 2e-5 * load.circuits + gates * (
+                2e-6 * load.problems + (3e-7 + 1e-9 * terms) * load.iterations / 8
+            )
         else:
-            widths, gates = _gate_level(load) if backend == "aer-gates" else (load.bits, None)
-            amplitudes = 2.0 ** (widths + load.extra_qubits)
+            widths, gates = load.bits, np.empty(0)
+            if backend == "aer-gates":
+                widths, gates, _ = built_size(load, unary=False)
+            amplitudes = 2.0 ** np.minimum(widths + load.extra_qubits, 200)
             folded = 2e-5 + (4e-9 * widths + 1e-7) * amplitudes
-            step = folded if gates is None else gates * (1e-5 + 1e-10 * amplitudes)
+            step = gates * (1e-5 + 1e-10 * amplitudes) if len(gates) else folded
             time = 3e-4 * load.circuits + step * load.iterations
         qubits = max(qubits, int(widths.max(initial=0)) + load.extra_qubits)
         seconds += float(time.sum())
     if backend == "emulator":
         seconds += 2e-9 * forecast.listing_steps + 3e-6 * forecast.stored
-    room = forecast.widest <= MAX_BITS if backend == "emulator" else qubits <= MAX_SIMULATED_QUBITS
+    room = qubits <= MAX_SIMULATED_QUBITS
+    if backend in ("emulator", "sparse-gates"):
+        room = forecast.widest <= (MAX_BITS if backend == "emulator" else _MOST_SPARSE_BITS)
     return Simulation(qubits, seconds, room and forecast.stored <= _MAX_STORED)
 
 
@@ -71,15 +79,3 @@ def describe_seconds(seconds: float) -> str:
         if seconds >= 2 * length:
             return f"{seconds / length:.3g} {unit}"
     return f"{seconds:.2g} s"
-
-
-def _gate_level(load: Load) -> tuple[Array, Array]:
-    """Qubits and gates per iteration, from a few real oracles across the range of sizes."""
-    if load.spaces is None or load.bits.max() > MAX_SIMULATED_QUBITS:
-        return load.bits + 2, 8.0 * load.bits
-    order = np.argsort(load.bits, kind="stable")
-    picks = order[np.linspace(0, len(order) - 1, _BUILT_SAMPLES).astype(int)]
-    sizes = [built_size(Neighbourhood(load.spaces, int(space))) for space in picks]
-    qubits = np.interp(load.bits, load.bits[picks], [size.qubits for size in sizes])
-    gates = np.interp(load.bits, load.bits[picks], [size.flips.total() for size in sizes])
-    return np.ceil(qubits), gates + 2 * load.bits

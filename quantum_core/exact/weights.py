@@ -74,3 +74,10 @@ def _tuned_kernel(graph: Graph, motif: Motif) -> RowKernel | None:
     if is_square(motif):
         return square_kernel(graph, motif)
     return None
+
+
+def exact_steps(graph: Graph, motif: Motif, rules: Rules = PLAIN) -> float:
+    """About how many list entries `exact_weights` reads."""
+    if is_per_edge(motif, rules):
+        return float(clique_steps(rank_edges(graph), motif))
+    return row_kernel(graph, motif, rules).steps

@@ -27,7 +27,7 @@ _CYCLE_CLASSES = (4, 6)
 def shuffled(
     payments: Payments, clock: Clock, amounts: Array | None, random: np.random.Generator
 ) -> tuple[Payments, Clock]:
-    moved = _swaps(payments, random)
+    moved = _swaps(payments, amounts is not None, random)
     if clock.timed:
         return payments, clock._replace(
             times=clock.times[moved], early=clock.early[moved], late=clock.late[moved]
@@ -59,14 +59,16 @@ def log_expected(scores: Array, decoys: Sequence[float], copies: int) -> Array:
     """For each score, the logarithm of how many instances in one copy reach it.
 
     Past the copies' best few, the count falls by e with each unit, as for any likelihood ratio, or
-    more slowly if it does so among the copies.
+    more slowly if it does so among the copies. Of those few, the one that gives most counts.
     """
     known = np.r_[np.sort(decoys)[::-1], FLOOR]
     anchor, further = min(_ANCHOR, len(known)), min(4 * _ANCHOR, len(known))
     fall = known[anchor - 1] - known[further - 1]
     slope = np.clip(np.log(further / anchor) / fall, 0.5, 1) if further > 2 * anchor and fall else 1
-    counted = np.log(np.maximum(anchor, np.searchsorted(-known, -scores, "right")) / copies)
-    return np.asarray(counted - slope * np.maximum(0, scores - known[anchor - 1]))
+    counts = np.log(np.arange(1, anchor + 1) / copies)
+    extrapolated = counts - slope * np.maximum(0, scores[:, None] - known[:anchor])
+    reached = np.searchsorted(-known, -scores, "right")
+    return np.where(reached > anchor, np.log(reached.clip(1) / copies), extrapolated.max(axis=1))
 
 
 class Excess(NamedTuple):
@@ -111,11 +113,14 @@ def surprises(instances: Instances, decoys: list[Instances], accounts: int) -> A
     return np.asarray(-logs / np.log(10))
 
 
-def _swaps(payments: Payments, random: np.random.Generator) -> Array:
+def _swaps(payments: Payments, by_payee: bool, random: np.random.Generator) -> Array:
     """For each payment, the one whose place it takes. Pairs swap whole, with pairs of their kind."""
     starts = np.flatnonzero(payments.opens)
     counts = np.diff(starts, append=len(payments.opens))
     kinds, mixed = 2 * counts + payments.fresh[starts], random.permutation(len(starts))
+    if by_payee:  # What people pay each other is unlike what they pay a shop.
+        popularity = np.bincount(payments.targets)[payments.targets[starts]]
+        kinds = 32 * kinds + np.frexp(popularity)[1] // 2
     partners = np.empty(len(starts), int)
     partners[np.argsort(kinds, kind="stable")] = mixed[np.argsort(kinds[mixed], kind="stable")]
     return spans(starts[partners], counts)

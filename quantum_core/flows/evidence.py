@@ -20,6 +20,8 @@ FRESH_SHARE = 0.8
 """Of a scheme's payments, those on pairs that do no routine business."""
 _BROKEN = -3.0
 """The evidence of an amount that is not passed on, in a scheme that mostly passes them on."""
+_UNRELATED = -15.0
+"""The same, if it is not even of that size. Two schemes must not pass for one."""
 
 
 class Payments(NamedTuple):
@@ -104,7 +106,7 @@ def carried(payments: Payments, before: int, after: int) -> float:
     for band in range(len(BANDS)):
         if apart <= BANDS[band]:
             return float(payments.carry[after, band])
-    return _BROKEN
+    return _BROKEN if apart < 1 else _UNRELATED
 
 
 def by_account(accounts: Array, shares: Array) -> Array:

@@ -19,6 +19,7 @@ BRIEF = 1 / 4
 """The most of the period that a burst takes."""
 STEADY = 3 / 4
 """Like amounts over more of the period than this are a price."""
+_MAGNITUDE = math.log(30)
 _PAIRS_SAMPLED = 8
 _STEPS = 48
 """Widths of a band of amounts: 1, and each the last over the root of two."""
@@ -55,7 +56,7 @@ def find_fans(
         spread, out = _best_fan(payments, clock, line.fresh_made, paying, account, False)
         gathered, into = _best_fan(payments, clock, line.fresh_got, getting, account, True)
         both = -np.inf
-        if len(out) and len(into) and clock.timed:
+        if len(out) and len(into) and clock.timed and _belong_together(payments, clock, into, out):
             both = gathered + spread + _following(clock, into, out)
         for kind, evidence, members in (
             (FAN_OUT, spread, out),
@@ -81,16 +82,15 @@ def _best_fan(
         return best, members
     for odd_only in (False, True):
         candidates = pool[payments.odd[pool] > 1] if odd_only else pool
-        evidence, first, size = _tightest(
-            clock.early, clock.late, clock.times, clock.window, candidates, np.zeros(1)
-        )
+        evidence, first, size = _tightest(clock.early, clock.late, candidates, np.zeros(1))
         burst = candidates[first : first + size]
         if not size or _recurs(clock.early, clock.late, candidates, first, size, size / 2):
             continue
         if odd_only:  # One payer's odd amounts are odd together.
             evidence += payments.odd[burst].sum() if inward else payments.odd[burst].mean()
-        if evidence > best and clock.late[burst[-1]] - clock.early[burst[0]] <= BRIEF:
-            best, members = evidence, burst
+        if _is_brief(clock, burst):
+            evidence, burst = _within_window(clock, evidence, burst)
+            best, members = (evidence, burst) if evidence > best else (best, members)
     return best, members
 
 
@@ -100,9 +100,7 @@ def _batch(
 ) -> tuple[float, Array]:
     lists = side.by_amount
     pool = lists.payments[lists.starts[account] : lists.starts[account + 1]]
-    evidence, first, size = _tightest(
-        payments.low, payments.high, clock.times, np.inf, pool, side.likeness
-    )
+    evidence, first, size = _tightest(payments.low, payments.high, pool, side.likeness)
     batch = pool[first : first + size]
     if (
         not size
@@ -110,33 +108,49 @@ def _batch(
         or _recurs(payments.low, payments.high, pool, first, size, size / 4)
     ):
         return -np.inf, pool[:0]
-    earliest, latest, others = batch[0], batch[0], payments.sources if inward else payments.targets
+    others = payments.sources if inward else payments.targets
     for i in range(size):
-        earliest = batch[i] if clock.early[batch[i]] < clock.early[earliest] else earliest
-        latest = batch[i] if clock.early[batch[i]] > clock.early[latest] else latest
         for j in range(i):
             if others[batch[i]] == others[batch[j]]:
                 return -np.inf, pool[:0]
-    span = clock.late[latest] - clock.early[earliest]
-    is_habit = len(pool) - size < max(3, size / 2) and span > BRIEF
-    too_long = clock.times[latest] - clock.times[earliest] > clock.window
-    if is_habit or too_long or (clock.timed and span > STEADY):
+    span = clock.late[batch].max() - clock.early[batch].min()
+    is_habit = len(pool) - size < max(3, size / 2) and not _is_brief(clock, batch)
+    if is_habit or (clock.timed and span > STEADY):
         return -np.inf, pool[:0]
     timing = span_evidence(span, size)
-    return evidence + timing - math.log1p(timing), batch
+    return _within_window(clock, evidence + timing - math.log1p(timing), batch)
 
 
 @kernel
-def _tightest(
-    low: Array, high: Array, times: Array, window: float, pool: Array, likeness: Array
-) -> tuple[float, int, int]:
+def _is_brief(clock: Clock, members: Array) -> bool:
+    """By the share of all payments, or in a small network by the clock."""
+    times = clock.times[members]
+    by_clock = times.max() - times.min() < BRIEF**2 * clock.period
+    return bool(clock.late[members].max() - clock.early[members].min() <= BRIEF or by_clock)
+
+
+@kernel
+def _within_window(clock: Clock, evidence: float, members: Array) -> tuple[float, Array]:
+    """The most of a fan that fits in the window, with its share of the evidence."""
+    times, best = clock.times[members], members[:0]
+    for opening in times:
+        fitting = members[(times >= opening) & (times - opening <= clock.window)]
+        best = fitting if len(fitting) > len(best) else best
+        if len(best) == len(members):
+            break
+    share = (len(best) - 1) / (len(members) - 1)
+    return min(evidence, evidence * share) if len(best) > 2 else -np.inf, best
+
+
+@kernel
+def _tightest(low: Array, high: Array, pool: Array, likeness: Array) -> tuple[float, int, int]:
     """The run of a sorted pool that chance would least give: its evidence, start and size."""
     best, start, chosen, count = -np.inf, 0, 0, len(pool)
     for size in range(3, min(count, WIDEST) + 1):
         width, first = np.inf, 0
         for i in range(count - size + 1):
             across = high[pool[i + size - 1]] - low[pool[i]]
-            if across < width and times[pool[i + size - 1]] - times[pool[i]] <= window:
+            if across < width:
                 width, first = across, i
         if width < 1:
             width = max(width, likeness[min(len(likeness) - 1, int(-2 * math.log2(width)))])
@@ -159,6 +173,14 @@ def _recurs(low: Array, high: Array, pool: Array, first: int, size: int, enough:
         if apart and high[pool[i + more - 1]] - low[pool[i]] <= width:
             return True
     return False
+
+
+@kernel
+def _belong_together(payments: Payments, clock: Clock, into: Array, out: Array) -> bool:
+    """Two brief fans that move money of one order of magnitude."""
+    gathered = payments.size[into].mean() + math.log(len(into))
+    spread = payments.size[out].mean() + math.log(len(out))
+    return abs(gathered - spread) < _MAGNITUDE and _is_brief(clock, into) and _is_brief(clock, out)
 
 
 @kernel

@@ -9,7 +9,7 @@ import numpy as np
 
 from quantum_core.flows.chance import shuffled, surprises
 from quantum_core.flows.evidence import Payments, in_order, shares, weigh_payments
-from quantum_core.flows.instances import TYPOLOGIES
+from quantum_core.flows.instances import FAN_IN, FAN_OUT, TYPOLOGIES
 from quantum_core.flows.joining import Cluster, by_same_money, by_shared_payments
 from quantum_core.flows.search import Query, search
 from quantum_core.flows.timeline import Clock
@@ -73,7 +73,9 @@ def find_rings(
     copies = int(np.clip(_SHUFFLED // len(rows), *_COPIES))
     amounts = None if graph.amounts is None or clock.timed else graph.amounts[rows]
     kept, random = np.ones(len(rows), bool), np.random.default_rng(seed)
-    kept[instances.payments[np.repeat(instances.scores > _SURE, instances.sizes)]] = False
+    # A fan of like amounts would stand in every copy, so less is asked of fans.
+    sure = instances.scores > np.where(np.isin(instances.kinds, (FAN_OUT, FAN_IN)), 0, _SURE)
+    kept[instances.payments[np.repeat(sure, instances.sizes)]] = False
     decoys = [
         search(
             *shuffled(payments, clock, amounts, random), kept, query, runner, f"Shuffle {copy + 1}"
@@ -97,7 +99,7 @@ def _clock(graph: Graph, rows: Array, window: float | None) -> Clock:
     early, late = shares(times)
     # So that a span equal to the window fits in any unit.
     widest = np.inf if window is None else window + 4 * np.spacing(times.max())
-    return Clock(times, early, late, float(widest), bool(early.any()))
+    return Clock(times, early, late, float(widest), bool(early.any()), float(np.ptp(times)))
 
 
 def _ring(cluster: Cluster, payments: Payments, clock: Clock, rows: Array) -> FlowRing:

@@ -18,6 +18,7 @@ class Clock(NamedTuple):
     """The shares of all payments before each, and not after it."""
     window: float
     timed: bool
+    period: float = 0.0
 
 
 class Lists(NamedTuple):

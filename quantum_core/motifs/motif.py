@@ -40,6 +40,8 @@ class Motif:
     anchors: tuple[int, ...]
     labels: tuple[frozenset[str], ...]
     structural: bool = False
+    fixed_set: tuple[int, ...] = ()
+    """Nodes that its symmetries must map to each other, beside the anchors."""
 
     @property
     def size(self) -> int:
@@ -100,9 +102,8 @@ class Motif:
         found = {}
         for image in permutations(range(self.size)):
             moved = [(self._ends(image[s], image[t]), types) for s, t, types in self.edges]
-            if set(moved) == position.keys() and all(
-                image[a] in self.anchors for a in self.anchors
-            ):
+            kept = all(image[a] in nodes for nodes in (self.anchors, self.fixed_set) for a in nodes)
+            if set(moved) == position.keys() and kept:
                 found[image] = tuple(position[edge] for edge in moved)
         return found
 
@@ -124,21 +125,23 @@ class Motif:
         """One of each class of nodes that the symmetries map to each other."""
         return sorted({min(image[node] for image in self.symmetries) for node in nodes})
 
-    def two_anchor_parts(self) -> list[tuple[int, "Motif"]]:
+    def two_anchor_parts(self, ordered: bool = False) -> list[tuple[int, "Motif"]]:
         """Two-anchor motifs and weights whose sum has this motif's weights (Appendix D.2).
 
         Summing over all anchor pairs counts assignments, of which an instance has S_M. So a class
-        of alike pairs weighs its size times the part's symmetries, over S_M.
+        of alike pairs weighs its size times the part's symmetries, over S_M. Whether an instance
+        is in order depends on all its anchors, so with `ordered` the parts remember those.
         """
+        whole = replace(self, fixed_set=self.anchors) if ordered else self
         classes: list[tuple[Motif, list[tuple[int, int]]]] = []
-        unanchored = replace(self, anchors=()).symmetries
+        unanchored = replace(whole, anchors=()).symmetries
         for a, b in combinations(self.anchors, 2):
             for part, pairs in classes:
                 if any({image[a], image[b]} == set(part.anchors) for image in unanchored):
                     pairs.append((a, b))
                     break
             else:
-                classes.append((replace(self, anchors=(a, b)), [(a, b)]))
+                classes.append((replace(whole, anchors=(a, b)), [(a, b)]))
         return [
             (len(pairs) * len(part.symmetries) // len(self.symmetries), part)
             for part, pairs in classes

@@ -10,6 +10,7 @@ import numpy as np
 
 from quantum_core.graphs.adjacency import Adjacency, find
 from quantum_core.graphs.graph import Graph, ListKey
+from quantum_core.motifs.conditions import Conditions
 from quantum_core.motifs.motif import EdgeTest, Motif
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
@@ -43,6 +44,9 @@ class WalkSpaces:
     """Per space, its forest."""
     widths: Array
     """Per space and step, the bits of the list index."""
+    conditions: Conditions | None = None
+    digit: int | None = None
+    """If set, a walk matches only if its value has this binary digit."""
 
     def __len__(self) -> int:
         return len(self.pins)
@@ -104,7 +108,10 @@ class WalkSpaces:
     def check(self, spaces: Array, walks: Array) -> Array:
         """The paper's Match, classically: which of these walks are matches."""
         nodes = self.follow(spaces, walks)
-        return matches(self.graph, self.motif, tuple(range(self.motif.size)), nodes)
+        fits = matches(self.graph, self.motif, tuple(range(self.motif.size)), nodes)
+        if self.conditions is not None:
+            fits[fits] = self.conditions.marks(nodes[fits], self.digit)
+        return fits
 
     def _steps(self, spaces: Array) -> list[tuple[Array, Step, Array, Array]]:
         widths = self.widths[spaces]

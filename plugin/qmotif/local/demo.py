@@ -23,7 +23,8 @@ from qmotif.sources.memory import read_table
 from quantum_core.errors import InputError
 from quantum_core.runtime.runner import silent
 
-OPTIONS: dict[str, Any] = {"motif": "cycle3", "method": "counting", "backend": "aer"}
+MOTIF: dict[str, Any] = {"motif": "cycle3", "timeProperty": "time", "window": "30d"}
+OPTIONS: dict[str, Any] = MOTIF | {"method": "counting", "backend": "sparse-gates"}
 
 
 class _Counted(NamedTuple):
@@ -38,7 +39,7 @@ def run_demo(server: Server, say: Say, show: Say) -> None:
     with ThreadPoolExecutor(1) as pool, tempfile.TemporaryDirectory() as folder:
         starting = pool.submit(server.start, say)
         payments.write_csv(path := Path(folder, "synthetic-payments.csv"))
-        found, exact = rings(path), weights(path, motif=OPTIONS["motif"]).to_dict()
+        found, exact = rings(path), weights(path, **MOTIF).to_dict()
     try:
         starting.result()
     except MissingToolError as error:
@@ -108,8 +109,8 @@ def _show_circuits(counted: _Counted, exact: dict[tuple[str, str], float], show:
     report = counted.report
     errors = [abs(counted.weights.get(pair, 0) / weight - 1) for pair, weight in exact.items()]
     show(
-        f"\nFor {report['communityCount']} clusters by cycle3, Aer ran {report['circuitCount']:,} "
-        f"circuits of up to {report['maxQubits']} qubits. Of {len(exact)} weights, "
+        f"\nFor {report['communityCount']} clusters by cycle3 within 30 days, it ran {report['circuitCount']:,} "
+        f"circuits gate by gate, of up to {report['maxQubits']} qubits. Of {len(exact)} weights, "
         f"{errors.count(0)} equal the exact ones; the largest error is {max(errors):.1%}, and "
         f"{len(counted.weights.keys() - exact.keys())} pairs are spurious."
     )

@@ -8,7 +8,9 @@ from qmotif.config import Config
 from quantum_core.errors import InputError, suggest
 
 AMOUNT_WORDS = frozenset("amount amt amounts value betrag sum weight importo montant monto".split())
-TIME_WORDS = frozenset("time timestamp date datetime day step datum ts at when created".split())
+TIME_WORDS = frozenset(
+    "time timestamp date datetime day step datum buchungstag ts at when created".split()
+)
 _CLOCK_WORDS = frozenset("time clock hour uhrzeit zeit".split())
 _CURRENCY_WORDS = frozenset("currency ccy curr währung waehrung symbol asset coin denom".split())
 _NOT_PAYMENTS = frozenset(
@@ -96,6 +98,9 @@ def roles_of(names: Sequence[str], config: Config, recognise: bool, noun: str = 
     elif recognise:
         time = _recognised_time(names, warnings)
     currencies = [name for name in names if amount and name != amount and _is_currency(name)]
+    # `Amount Paid` is in the `Payment Currency`, and not in the `Receiving Currency`.
+    same_side = [name for name in currencies if _is_received(name) == _is_received(amount or "")]
+    currencies = same_side or currencies
     if config.currency_property:
         currencies = [column_named(names, config.currency_property, "currencyProperty", noun)]
     clocks = [name for name in _having(names, _CLOCK_WORDS) if len(time) == 1 and name != time[0]]
@@ -104,6 +109,10 @@ def roles_of(names: Sequence[str], config: Config, recognise: bool, noun: str = 
 
 def _having(names: Sequence[str], wanted: frozenset[str]) -> list[str]:
     return [n for n in names if wanted & set(words(n)) and not _NOT_PAYMENTS & set(words(n))]
+
+
+def _is_received(name: str) -> bool:
+    return any(word.startswith("receiv") for word in words(name))
 
 
 def _is_currency(name: str) -> bool:

@@ -21,6 +21,14 @@ def sheet_doubts(frame: pl.DataFrame, named: bool, source: End, target: End) -> 
         found = set(words(column.name))
         if ("direction" in found or found >= {"debit", "credit"}) and column.n_unique() > 1:
             yield f"The column {column.name!r} was not used: each row goes from source to target."
+    sides = {word for name in {*plain.columns} - {*source, *target} for word in words(name)}
+    if sides >= {"debit", "credit"} and not any(
+        {"debit", "credit"} <= {*words(n)} for n in plain.columns
+    ):
+        yield (
+            "Debits and credits were both read as going from source to target. If a credit goes "
+            "the other way, export a payer and a payee column."
+        )
     yield from _unused_banks(plain, source, target)
 
 

@@ -102,6 +102,10 @@ def _story(ring: Ring) -> str:
         if ring.typology == "fan-in":
             return f"{payers} accounts paid {hub}{total}"
         return f"{hub} was paid by {_accounts(payers)} and then paid {payees}"
+    amounts = [payment.amount for payment in ring.payments if payment.amount]
+    if ring.typology in ("cycle", "chain") and amounts and not _is_passed_on(ring):
+        spread = f"from {money(min(amounts))} to {money(max(amounts))}"
+        return f"Payments {spread} formed a {ring.typology} of {size} accounts in {len(pairs)} hops"
     if ring.typology == "cycle":
         return f"{moved} went round {size} accounts and back in {len(pairs)} hops"
     ends = [
@@ -121,13 +125,30 @@ def _facts(ring: Ring) -> Iterator[str]:
     if not amounts:
         return
     shares = [a.paid / a.received for a in ring.activity if a.paid and a.received]
+    if ring.typology == "cycle" and not _is_in_order(ring):
+        yield "out of time order"
     if min(amounts) == max(amounts):
         yield f"each payment being {money(amounts[0])}"
-    elif shares and ring.typology not in ("fan-out", "fan-in"):
+    elif (shares and ring.typology == "gather-scatter") or (
+        ring.typology not in _WITH_HUB and _is_passed_on(ring)
+    ):
         who = "the hub" if ring.typology == "gather-scatter" else "a typical account"
         yield f"with {who} paying on {median(shares):,.0%} of what it got"
     elif max(amounts) <= _ALIKE * min(amounts):
         yield f"each payment being from {money(min(amounts))} to {money(max(amounts))}"
+
+
+def _is_passed_on(ring: Ring) -> bool:
+    """Whether most accounts that get and pay do so in like amounts."""
+    shares = [a.paid / a.received for a in ring.activity if a.paid and a.received]
+    return 2 * sum(1 / _ALIKE**2 < share < _ALIKE for share in shares) > len(shares)
+
+
+def _is_in_order(ring: Ring) -> bool:
+    """Whether only the first payer pays before it was paid."""
+    paid_at = {payment.target: payment.time or 0 for payment in reversed(ring.payments)}
+    early = {p.source for p in ring.payments if (p.time or 0) < paid_at.get(p.source, 0)}
+    return len(early) <= 1
 
 
 def _accounts(count: int) -> str:

@@ -1,11 +1,12 @@
 """Running the paper's algorithms for a config, and reporting what they cost."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qmotif.config import Config
-from qmotif.report import CostPart, Sparsification
+from qmotif.report import CostPart, SamplerUse, Sparsification
 from qmotif.stages.run import Run
 from quantum_core.algorithms.motif_count import approximate_motif
 from quantum_core.algorithms.motif_grover import motif_grover
@@ -13,6 +14,7 @@ from quantum_core.algorithms.setup import Setup
 from quantum_core.algorithms.sparsifier import constants, sparsify_motif_graph
 from quantum_core.backends.base import Backend, Ledger
 from quantum_core.backends.choose import get_backend
+from quantum_core.backends.samplers import Allowance
 from quantum_core.clustering.laplacian import MAX_ERROR_NODES, spectral_error
 from quantum_core.cost.forecast import (
     Forecast,
@@ -36,7 +38,8 @@ _EMULATED = (
 class QuantumResult(NamedTuple):
     weights: MotifGraph
     ledger: Ledger
-    backend: str
+    backend: Backend
+    sampler: SamplerUse | None
     spectral_error: float | None = None
 
 
@@ -51,6 +54,8 @@ def setup_of(run: Run, backend: Backend) -> Setup:
         config.sorted_lists,
         config.random_seed,
         run.runner,
+        run.rules,
+        config.scan_small,
     )
 
 
@@ -74,39 +79,77 @@ def quantum_motif_graph(run: Run, graph: Graph) -> QuantumResult:
         raise InputError(
             f"spectralError is measured on up to {MAX_ERROR_NODES:,} nodes. Leave it out."
         )
-    if backend.name in BACKENDS:
-        for _, motif in run.terms:
-            predicted = forecast(config.method, graph, motif, each, config)
-            check_simulation(predicted, config.method, backend.name, config.force)
+    forecasts = [forecast(config.method, graph, motif, each, config) for _, motif in run.terms]
+    for predicted in forecasts if backend.name in BACKENDS else ():
+        check_simulation(predicted, config.method, backend.name, config.force)
+    use = _announce(forecasts, backend, config) if hasattr(backend, "allowance") else None
     if config.method == "quantum-spectral":
         kept, ledger = sparsify_motif_graph(
             graph, run.terms, setup, config.sparsifier, config.sparsifier_epsilon
         )
         error = None
         if config.spectral_error:  # Classical, and after the algorithm has ended.
-            exact = MotifGraph.combine([(c, exact_weights(graph, m)) for c, m in run.terms])
+            exact = MotifGraph.combine(
+                [(c, exact_weights(graph, m, run.rules)) for c, m in run.terms]
+            )
             error = spectral_error(exact, kept)
-        return QuantumResult(kept, ledger, backend.name, error)
+        return QuantumResult(kept, ledger, backend, use, error)
     algorithm = motif_grover if config.method == "grover" else approximate_motif
     ledger, parts = Ledger(), []
     for coefficient, motif in run.terms:
         weights, cost = algorithm(graph, motif, each)
         parts.append((coefficient, weights))
         ledger.add(cost)
-    return QuantumResult(MotifGraph.combine(parts), ledger, backend.name)
+    return QuantumResult(MotifGraph.combine(parts), ledger, backend, use)
+
+
+def _announce(forecasts: list[Forecast], sampler: Any, config: Config) -> SamplerUse:
+    """A sampler may cost money, so this comes before anything is sent."""
+    from quantum_core.cost.sending import forecast_sending
+
+    use = SamplerUse(**forecast_sending(forecasts, sampler)._asdict())
+    sampler.allowance = Allowance(config.max_shots, config.max_jobs)
+    sampler.allowance.check(use.shots, use.jobs, "Nothing was sent. The run would take about")
+    plan = (
+        f"Sending about {use.jobs:,} jobs with {use.shots:,} shots to {sampler.name}. A Grover "
+        f"iteration has up to {use.two_qubit_gates:,} two-qubit gates."
+    )
+    for line in (plan, *_on_signal(use)):
+        logging.getLogger("qmotif").warning(line)
+    return use
+
+
+def _on_signal(use: SamplerUse) -> Iterator[str]:
+    if use.signal is not None and use.signal < 0.5:
+        yield (
+            "The target's error rates leave no signal: a wide circuit runs without error with "
+            f"chance {use.signal:.1g}."
+        )
 
 
 def cost_part(result: QuantumResult, config: Config) -> CostPart:
-    ledger, emulated = result.ledger, result.backend == "emulator"
-    doubts, sparsifier = list(_doubts(ledger, config)), None
+    ledger, emulated = result.ledger, result.backend.name == "emulator"
+    doubts, sparsifier, notes = list(_doubts(ledger, config)), None, [_EMULATED] * emulated
     if config.method == "quantum-spectral":
         sparsifier = Sparsification(
             setting=config.sparsifier,
             edges_kept=len(result.weights),
             spectral_error=result.spectral_error,
         )
+    if use := result.sampler:
+        sent = result.backend.allowance  # type: ignore[attr-defined]
+        use = use.model_copy(update={"jobs_sent": sent.jobs, "shots_sent": sent.shots})
+        notes += _on_signal(use)
+    if config.method == "quantum-spectral" and not ledger.spanner_calls:
+        notes.append("No spanner was built: at this size the sparsifier just finds every pair.")
     return CostPart(
-        backend=result.backend,
+        backend=result.backend.name,
+        folded=getattr(result.backend, "folded", False),
+        real_qubits=ledger.real_qubits,
+        toffolis=None if emulated else round(ledger.toffolis),
+        spaces_scanned=ledger.scanned,
+        spanner_calls=ledger.spanner_calls,
+        sampler=use,
         emulated=emulated,
         oracle_queries=round(ledger.queries),
         list_queries=round(ledger.list_queries),
@@ -114,7 +157,7 @@ def cost_part(result: QuantumResult, config: Config) -> CostPart:
         max_qubits=ledger.max_qubits,
         guarantee_holds=not doubts,
         sparsifier=sparsifier,
-        warnings=[_EMULATED, *doubts] if emulated else doubts,
+        warnings=notes + doubts,
     )
 
 
@@ -122,8 +165,8 @@ def _doubts(ledger: Ledger, config: Config) -> Iterator[str]:
     """Each is a reason why the guarantee does not hold."""
     if ledger.contradictions:
         yield (
-            f"The outcomes of {ledger.contradictions:,} searches or counts contradict each other, "
-            "as under noise, so the guarantee does not hold."
+            f"The outcomes of {ledger.contradictions:,} searches or counts contradict each other or a "
+            "control circuit, as under noise, so the guarantee does not hold."
         )
     if config.method != "quantum-spectral":
         return

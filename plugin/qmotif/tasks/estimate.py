@@ -19,10 +19,10 @@ from quantum_core.cost.comparison import (
     preparation_steps,
     quantum_cost,
 )
-from quantum_core.cost.gates import TOFFOLI_SECONDS
+from quantum_core.cost.gates import TOFFOLI_SECONDS, built_size
 from quantum_core.cost.simulation import BACKENDS, describe_seconds, simulate
+from quantum_core.exact.weights import exact_steps
 from quantum_core.graphs.graph import NEIGHBOURS, Graph
-from quantum_core.motifs.rules import PLAIN
 from quantum_core.motifs.walks import scan_size
 
 
@@ -40,8 +40,13 @@ class MethodCost(Record):
     toffolis_qram_with_loading: float | None = None
     toffolis_qrom_with_loading: float | None = None
     break_even_degree: float | None = None
-    """The largest degree from which it needs fewer queries than a scan. None means never."""
+    """The largest degree from which it needs fewer queries than a scan. None means that this
+    many nodes allow none."""
     break_even_degree_in_time: float | None = None
+    toffolis: float | None = None
+    """Of the circuits as we build them, with each pair's neighbourhood in a unary QROM."""
+    exact_steps: float = 0
+    """To compare: about how many list entries the method exact reads."""
     simulation_seconds: dict[str, float | None] = {}
     """By backend. None means that it cannot run there."""
 
@@ -84,13 +89,24 @@ def perform(run: Run) -> Estimate:
     loading = preparation_steps(machine, degree)
     walks = sum(scan_size(graph, motif) for motif in motifs)
     reads = walks * (1 + (len(largest.edges) - largest.size + 1) * degree.bit_length())
+    steps = round(sum(exact_steps(graph, motif, run.rules) for motif in motifs))
+
+    def break_even(method: str, ratio: float) -> float | None:
+        found = break_even_degree(method, largest, degree, ratio)
+        return found if found is not None and found < graph.size else None
+
     scan = MethodCost(
-        method="exact", queries=walks, list_queries=reads, seconds=reads * READ_SECONDS
+        method="exact",
+        exact_steps=steps,
+        queries=walks,
+        list_queries=reads,
+        seconds=reads * READ_SECONDS,
     )
     methods = [scan]
     for done, method in enumerate(("grover", "counting", "quantum-spectral"), start=1):
         forecasts = [forecast(method, graph, motif, setup, run.config) for motif in motifs]
         cost = quantum_cost(forecasts, largest.size, machine)
+        loads = [load for part in forecasts for load in part.loads]
         seconds = cost.toffolis_qram * TOFFOLI_SECONDS
         simulations = {name: [simulate(part, name) for part in forecasts] for name in BACKENDS}
         methods.append(
@@ -99,17 +115,19 @@ def perform(run: Run) -> Estimate:
                 queries=round(cost.queries),
                 list_queries=round(cost.reads),
                 seconds=seconds,
+                toffolis=round(
+                    sum(float(built_size(one, True).toffolis @ one.turns) for one in loads)
+                ),
+                exact_steps=steps,
                 logical_qubits=cost.qubits_qram,
                 logical_qubits_qrom=cost.qubits_qrom,
                 toffolis_qram=round(cost.toffolis_qram),
                 toffolis_qrom=round(cost.toffolis_qrom),
                 toffolis_qram_with_loading=round(cost.toffolis_qram + loading),
                 toffolis_qrom_with_loading=round(cost.toffolis_qrom + loading),
-                break_even_degree=break_even_degree(
-                    method, largest, degree, cost.queries / max(walks, 1)
-                ),
-                break_even_degree_in_time=break_even_degree(
-                    method, largest, degree, seconds / max(scan.seconds, READ_SECONDS)
+                break_even_degree=break_even(method, cost.queries / max(walks, 1)),
+                break_even_degree_in_time=break_even(
+                    method, seconds / max(scan.seconds, READ_SECONDS)
                 ),
                 simulation_seconds={
                     name: sum(part.seconds for part in parts)
@@ -121,9 +139,9 @@ def perform(run: Run) -> Estimate:
         )
         run.runner.progress("Estimating", done / 3)
     warnings = list(network.warnings)
-    if run.rules != PLAIN:
+    if never := [cost.method for cost in methods[1:] if cost.break_even_degree is None]:
         warnings.append(
-            "Only exact honours window, ordered and weighting. These costs ignore them."
+            f"No degree that {graph.size:,} nodes allow would give {', '.join(never)} fewer queries than a scan."
         )
     return Estimate(
         motif=describe(run.terms),
@@ -158,15 +176,18 @@ def summary(estimate: Estimate) -> Iterator[Line]:
     )
     rows: dict[str, list[object]] = {}
     for cost in estimate.methods:
+        never = None if cost.method == "exact" else "none possible"
         column: dict[str, object] = {
             "queries": cost.queries,
+            "steps of exact, which prunes": cost.exact_steps,
+            "Toffolis, as built": cost.toffolis,
             "logical qubits, QRAM": cost.logical_qubits,
             "logical qubits, QROM": cost.logical_qubits_qrom,
             "Toffolis, QRAM": cost.toffolis_qram,
             "Toffolis, QROM": cost.toffolis_qrom,
             "time on real hardware": time(cost.seconds),
-            "fewer queries from degree": cost.break_even_degree,
-            "faster from degree": cost.break_even_degree_in_time,
+            "fewer queries from degree": cost.break_even_degree or never,
+            "faster from degree": cost.break_even_degree_in_time or never,
         }
         for backend in estimate.methods[-1].simulation_seconds:
             seconds = cost.simulation_seconds

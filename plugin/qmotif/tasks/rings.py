@@ -98,7 +98,7 @@ def summary(result: RingsResult) -> Iterator[Line]:
         yield "No ring is rarer than chance. --top 20 lists the best all the same."
     else:
         kinds = Counter(ring.typology for ring in rings).most_common()
-        yield f"{len(rings):,} rings: {', '.join(f'{n} {kind}' for kind, n in kinds)}. The rarest:"
+        yield f"Rings: {', '.join(f'{n} {kind}' for kind, n in kinds)}. The rarest:"
         rows = [
             (r.ring_id, r.typology, len(r.members), len(r.payments), money(r.amount), r.expected)
             for r in rings[:_SHOWN]
@@ -132,12 +132,12 @@ def _cases(run: Run, network: Network, found: FlowRings) -> tuple[list[Ring], li
 def _limits(found: FlowRings, network: Network) -> Iterator[str]:
     if "times" not in found.evidence:
         yield (
-            "The payments have no times that differ, so order and speed were no evidence. "
+            "The payments have no times, or none that differ, so order and speed were no evidence. "
             "timeProperty (--time-property) says where times are."
         )
     if "amounts" not in found.evidence:
         yield (
-            "The payments have no amounts that differ, so money passed on was no evidence. "
+            "The payments have no amounts, or none that differ, so money passed on was no evidence. "
             "weightProperty (--weight-property) says where amounts are."
         )
     times, per_second = network.graph.times, network.scale.per_second
@@ -147,7 +147,7 @@ def _limits(found: FlowRings, network: Network) -> Iterator[str]:
     cut = found.cut_short
     if "busyAccounts" in cut:
         yield (
-            f"The search was cut short at {cut['busyAccounts']:,} busy accounts: each payment there "
+            f"The search was cut short at busy accounts ({cut['busyAccounts']:,}): each payment there "
             f"was compared with the nearest {REACH} on either side. cutShort in the report has more."
         )
     if "weakInstances" in cut:

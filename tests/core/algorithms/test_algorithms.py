@@ -1,8 +1,13 @@
-import numpy as np
-import pytest
+from dataclasses import replace
 
+import numpy as np
+import polars as pl
+import pytest
+from qiskit_aer.primitives import SamplerV2
+
+import qmotif
 from quantum_core.algorithms.likelihood import count_by_likelihood
-from quantum_core.algorithms.motif_count import approximate_motif
+from quantum_core.algorithms.motif_count import approximate_motif, count_pairs
 from quantum_core.algorithms.motif_grover import motif_grover
 from quantum_core.algorithms.phase_estimation import count_by_phase
 from quantum_core.algorithms.setup import Setup
@@ -16,7 +21,7 @@ from quantum_core.experiments.counters import emulated_counts
 from quantum_core.motifs.catalogue import get_motif, get_term
 from quantum_core.runtime.runner import Runner
 from tests import definition
-from tests.definition import as_dict, planted_blocks, random_graph, random_motif
+from tests.definition import as_dict, planted_blocks, random_graph, random_motif, random_rules
 
 
 def proven_sparsifier(graph, motif, setup):
@@ -44,6 +49,7 @@ def test_any_pattern_on_the_emulator(method, seed):
     [
         ("aer-gates", "cycle3"),
         ("aer-gates", "(a:X)-[:P]->(m:Y)<-[:Q]-(b:X)"),
+        ("sparse-gates", "cycle4"),
         ("aer", "M9"),
         ("aer", "scatter-gather2"),
         ("aer", "square"),
@@ -58,6 +64,63 @@ def test_real_circuits_need_no_true_count(method, backend, pattern, monkeypatch)
     assert len(weights)
     assert ledger.circuits
     assert_keeps_promise(method, weights, definition.weights(graph, motif))
+
+
+@pytest.mark.parametrize("method", ["grover", "counting"])
+@pytest.mark.parametrize("seed", range(100))
+def test_any_rules_on_the_emulator(method, seed):
+    graph, motif, rules = random_graph(seed, 6, 30), random_motif(seed, 4), random_rules(seed)
+    graph = replace(graph, amounts=graph.amounts * (1.37 if seed % 2 else 1))
+    setup = Setup(Emulator(), delta=1e-4, seed=seed, rules=rules, scan_small=seed % 7 == 0)
+    weights = as_dict(METHODS[method](graph, motif, setup).weights)
+    tolerance = 1e-9 if method == "grover" else 0.1
+    assert weights == pytest.approx(definition.weights(graph, motif, rules), rel=tolerance)
+
+
+PAYMENTS = pl.DataFrame(
+    [
+        ("a", "b", 2, 1),
+        ("a", "b", 1, 9),
+        ("b", "c", 2, 2),
+        ("c", "a", 4, 3),
+        ("b", "d", 1, 8),
+        ("d", "a", 3, 2),
+    ],
+    ["source", "target", "weight", "time"],
+    orient="row",
+)
+
+
+@pytest.mark.parametrize("method", ["grover", "counting"])
+@pytest.mark.parametrize("backend", ["aer", "aer-gates", "sparse-gates", SamplerV2(seed=1)])
+@pytest.mark.parametrize(
+    "rules", [{"window": 3}, {"window": 3, "ordered": True}, {"weighting": "min"}], ids=str
+)
+def test_times_and_amounts_on_every_backend(method, backend, rules):
+    options = {"motif": "cycle3", "time_property": "time", **rules}
+    found = qmotif.weights(PAYMENTS, method=method, backend=backend, delta=1e-3, **options)
+    assert found.to_dict() == pytest.approx(qmotif.weights(PAYMENTS, **options).to_dict(), rel=0.1)
+    assert (found.report.folded, found.report.guarantee_holds) == (backend == "aer", True)
+    assert found.report.real_qubits > 3
+
+
+@pytest.mark.parametrize("method", ["grover", "counting"])
+def test_scanning_small_spaces_costs_about_a_scan(data, method):
+    report = qmotif.weights(
+        data / "florida-bay.txt", method=method, backend="emulator", scan_small=True
+    ).report
+    assert report.spaces_scanned > 50
+    assert report.oracle_queries < 1.5 * report.classical_queries
+
+
+def test_spanners_are_counted_and_requests_are_uncomputed():
+    graph, term, setup = planted_blocks(0)[0], get_term("triangle"), Setup(Emulator())
+    proven, practical = (
+        sparsify_motif_graph(graph, [term], setup, s, 0.5).ledger for s in ("proven", "practical")
+    )
+    assert (proven.spanner_calls, practical.spanner_calls) == (0, 2)
+    (_, counted), dearest = count_pairs(graph, term.motif, replace(setup, delta=setup.delta / 3))
+    assert proven.queries > 2 * (proven.iterations - counted.iterations) * dearest > 0
 
 
 @pytest.mark.parametrize("estimator", ["likelihood", "phase-estimation"])

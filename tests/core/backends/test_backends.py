@@ -1,20 +1,26 @@
 import numpy as np
 import pytest
-from qiskit.primitives import StatevectorSampler
+from qiskit import QuantumCircuit
+from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
 from qiskit_aer.primitives import SamplerV2
+from qiskit_ibm_runtime import SamplerV2 as IbmSampler
+from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2
 from scipy.stats import chisquare
 
 import qmotif
-from quantum_core.algorithms.motif_count import pair_spaces
+from quantum_core.algorithms.motif_count import approximate_motif, pair_spaces
+from quantum_core.algorithms.setup import Setup
 from quantum_core.backends.choose import get_backend
 from quantum_core.backends.circuits import Sampler
 from quantum_core.backends.problems import WalkProblems
+from quantum_core.circuits.reversible import DirtyError, Oracle
 from quantum_core.motifs.catalogue import get_motif
 from tests.definition import graph_of
 
-BACKENDS = ["aer-gates", "aer", "emulator"]
+BACKENDS = ["aer-gates", "aer", "sparse-gates", "emulator"]
 SHOTS = 4000
 BOOK = [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3)]
 PAGES = [*BOOK, (0, 4), (1, 4), (0, 5), (0, 6), (1, 7), (1, 8)]
@@ -86,3 +92,66 @@ def test_noise_voids_the_guarantee(method, folded):
     report = qmotif.weights(edges, method=method, backend=Sampler(sampler, folded=folded)).report
     assert not report.guarantee_holds
     assert "the guarantee does not hold" in report.warnings[-1]
+
+
+@pytest.mark.parametrize("backend", [*BACKENDS[:3], SamplerV2()])
+def test_an_oracle_that_is_not_uncomputed_is_caught(backend, monkeypatch):
+    monkeypatch.setattr(Oracle, "uncomputation", [])
+    with pytest.raises(DirtyError):
+        qmotif.weights(PAGES, method="counting", backend=backend)
+
+
+@pytest.mark.parametrize("method", ["counting", "grover", "quantum-spectral"])
+def test_ibms_sampler(method):
+    sampler = IbmSampler(mode=AerSimulator(), options={"simulator": {"seed_simulator": 3}})
+    result = qmotif.cluster(BOOK[:3], method=method, backend=sampler, delta=0.001)
+    assert result.weights.to_dict() == qmotif.weights(BOOK[:3]).to_dict()
+    use = result.report.sampler
+    assert result.report.guarantee_holds
+    assert 0.2 < use.shots_sent / use.shots < 5
+    assert 0.1 < use.jobs_sent / use.jobs < 10
+
+
+def test_a_noisy_device_is_announced_and_capped(caplog):
+    sampler = IbmSampler(mode=FakeGuadalupeV2())
+    with pytest.raises(qmotif.TooLargeError, match=r"Nothing was sent.*maxShots is 10\."):
+        qmotif.weights(BOOK, method="counting", backend=sampler, max_shots=10)
+    report = qmotif.weights(BOOK[:3], method="counting", backend=sampler).report
+    assert "two-qubit gates" in caplog.text
+    assert "leave no signal" in caplog.text
+    assert not report.guarantee_holds
+
+
+def test_the_cap_holds_when_the_forecast_is_too_low():
+    sampler = Sampler(SamplerV2())
+    sampler.allowance.max_jobs = 2
+    with pytest.raises(qmotif.TooLargeError, match="After 2 jobs"):
+        approximate_motif(graph_of(PAGES), get_motif("triangle"), Setup(sampler))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_seeded_sampler_does_not_replay(seed):
+    sampler = BackendSamplerV2(backend=AerSimulator(), options={"seed_simulator": seed})
+    result = qmotif.weights(BOOK, method="counting", backend=sampler, delta=1e-3)
+    assert (result.to_dict(), sampler.options.seed_simulator) == (
+        qmotif.weights(BOOK).to_dict(),
+        seed,
+    )
+
+
+@pytest.mark.parametrize("method", ["counting", "grover"])
+def test_uniform_noise_is_flagged_also_where_nothing_matches(method):
+    class Uniform(StatevectorSampler):
+        def run(self, pubs):
+            coins = [QuantumCircuit(circuit.num_clbits) for circuit, _, _ in pubs]
+            for coin, (circuit, _, _) in zip(coins, pubs, strict=True):
+                coin.add_register(*circuit.cregs)
+                coin.h(coin.qubits)
+                coin.measure(coin.qubits, coin.clbits)
+            return super().run(
+                [(coin, None, pub[2]) for coin, pub in zip(coins, pubs, strict=True)]
+            )
+
+    square = [(0, 1), (1, 2), (2, 3), (3, 0)]
+    report = qmotif.weights(square, method=method, backend=Uniform()).report
+    assert (report.pair_count, report.guarantee_holds) == (0, False)

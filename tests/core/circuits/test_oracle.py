@@ -1,16 +1,19 @@
-from collections import Counter
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
+import qmotif
 from quantum_core.algorithms.motif_count import pair_spaces
 from quantum_core.algorithms.motif_grover import root_spaces
 from quantum_core.circuits.grover import grover_step, oracle_circuit
-from quantum_core.circuits.match import Neighbourhood, match_oracle
+from quantum_core.circuits.match import match_oracle
 from quantum_core.circuits.reversible import excluding
-from quantum_core.cost.gates import built_size
+from quantum_core.motifs.catalogue import get_motif
+from quantum_core.motifs.conditions import Conditions
 from tests import definition
 from tests.definition import random_graph, random_motif
 
@@ -61,8 +64,36 @@ def test_found_walks_are_excluded_inside_the_oracle():
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_gate_formulas_equal_the_built_circuit(seed):
+def test_both_forms_mark_the_same_and_count_their_toffolis(seed):
     for spaces in some_spaces(seed):
-        step, predicted = grover_step(match_oracle(spaces, 0)), built_size(Neighbourhood(spaces, 0))
-        built = Counter(len(gate.qubits) - 1 for gate in step.data if len(gate.qubits) > 1)
-        assert (step.num_qubits, built) == (predicted.qubits, predicted.flips)
+        narrow, unary = match_oracle(spaces, 0), match_oracle(spaces, 0, unary=True)
+        assert narrow.fold().tolist() == unary.fold().tolist()
+        for oracle in (narrow, unary):
+            assert oracle.toffolis == sum(
+                max(0, len(g.qubits) - 2) for g in grover_step(oracle).data
+            )
+
+
+@pytest.mark.parametrize(("motif", "most"), [("triangle", 450), ("clique4", 12_500)])
+def test_the_qrom_of_the_widest_pairs(data, motif, most):
+    graph = qmotif.weights(data / "florida-bay.txt").network.graph
+    (part,) = pair_spaces(graph, get_motif(motif), np.arange(graph.size))
+    widest = np.flatnonzero(part.spaces.bits == part.spaces.bits.max())
+    assert max(match_oracle(part.spaces, space, unary=True).toffolis for space in widest) <= most
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_times_and_amounts_in_the_gates_agree_with_the_check(seed):
+    rules = definition.random_rules(seed)
+    for spaces in some_spaces(seed)[2:]:
+        motif = replace(spaces.motif, anchors=random_motif(seed, 4, typed=seed % 3 == 0).anchors)
+        conditions = Conditions(spaces.graph, motif, rules, 0.1)
+        walks = np.arange(1 << spaces.bits[0])
+        for digit, unary in product(
+            [None] if rules.weighting == "count" else range(4), (False, True)
+        ):
+            ruled = replace(spaces, conditions=conditions, digit=digit)
+            assert (
+                match_oracle(ruled, 0, unary).fold().tolist()
+                == ruled.check(0 * walks, walks).tolist()
+            )

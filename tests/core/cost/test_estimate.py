@@ -36,7 +36,9 @@ def test_memory_and_loading_add_to_the_cost():
     for cost in estimate.methods[1:]:
         assert cost.toffolis_qram < cost.toffolis_qram_with_loading < cost.toffolis_qrom
         assert cost.logical_qubits < cost.logical_qubits_qrom
-        assert cost.break_even_degree < cost.break_even_degree_in_time
+        assert (cost.break_even_degree or 0) < graph.size
+        assert cost.break_even_degree_in_time is None
+        assert 0 < cost.exact_steps < estimate.methods[0].queries
 
 
 @pytest.mark.parametrize("size", [3, 4, 5, 6])
@@ -72,3 +74,12 @@ def test_force_overrides_the_time_limit(monkeypatch):
     with pytest.raises(qmotif.TooLargeError):
         qmotif.weights(**options)
     assert qmotif.weights(**options, force=True).report.pair_count == 3
+
+
+def test_the_estimate_of_toffolis_is_that_of_the_built_circuits(data):
+    path = data / "celegans-frontal.txt"
+    estimate = qmotif.estimate(path)
+    for cost in estimate.methods[1:3]:
+        report = qmotif.weights(path, method=cost.method, backend="sparse-gates").report
+        assert cost.toffolis == pytest.approx(report.toffolis, rel=0.4)
+    assert "No degree that 131 nodes allow" in estimate.warnings[0]

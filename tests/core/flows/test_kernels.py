@@ -147,9 +147,7 @@ def test_the_tightest_run(seed):
             chances[first, size] = (
                 rest * math.comb(12, size - 1) * width ** (size - 1) * (1 - width) ** rest
             )
-    found = fans._tightest(
-        values, values, np.zeros(12), np.inf, np.arange(12, dtype=np.int32), np.zeros(1)
-    )
+    found = fans._tightest(values, values, np.arange(12, dtype=np.int32), np.zeros(1))
     assert found[1:] == min(chances, key=chances.get)
 
 

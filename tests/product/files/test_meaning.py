@@ -89,6 +89,7 @@ def test_separate_spaces_go_by_labels(write):
     ("text", "options", "warning"),
     [
         ("from,to,Date,Time\na,b,2024-01-31,10:00\n", {"time_property": "Date"}, "'Date+Time'"),
+        ("Account,Counterparty,Debit,Credit\na,b,5.00,\na,c,,5.00\n", {}, "other way"),
         ("from,to\nalice,b\nALICE,b\n", {}, "only in case or width"),
         ("from,to\nA1,b\n\uff211,b\n", {}, "only in case or width"),
         ("user_id,item_id\n1,2\n2,1\n", {}, "idSpaces"),
@@ -110,6 +111,11 @@ def test_rates_convert_amounts(write):
     assert [row[2] for row in read(path, rates=["EUR=1.5", "USD=1"], **options)] == [15, 10]
     with pytest.raises(InputError, match="rates lacks usd"):
         read(path, rates="EUR=1.5", **options)
+
+
+def test_an_amount_goes_with_the_currency_of_its_side(write):
+    path = write("from,to,Receiving Currency,Amount Paid,Payment Currency\na,b,Yen,10,Euro\n")
+    assert read(path, weight_property="Amount Paid", rates="Euro=2") == [("a", "b", 20)]
 
 
 def test_skipping_is_advised_only_for_a_few_bad_rows(write):

@@ -114,6 +114,15 @@ def test_a_shared_account_joins_nothing_and_the_same_money_does():
     assert list(sure(plant(along(range(100, 121), 9000, 10)))) == [frozenset(range(100, 121))]
 
 
+def test_a_window_cuts_a_fan_and_does_not_lose_it():
+    payments = plant(
+        (300, payee, 900 + payee % 7, 30 + (payee - 400) / 3) for payee in range(400, 460)
+    )
+    (ring,) = sure(payments, window=7 * DAY).values()
+    assert (ring.typology, len(ring.payments) >= 21) == ("fan-out", True)
+    assert ring.last_time - ring.first_time <= 7 * DAY
+
+
 def routine(kind, random):
     def about(value, spread=0.02):
         return value * random.normal(1, spread)

@@ -68,6 +68,10 @@ def read_times(frame: pl.DataFrame, roles: Roles, config: Config) -> Times:
     actual = _epoch_unit(known) if config.time_unit in EPOCH_UNITS else None
     if actual not in (None, config.time_unit):
         warnings.append(f"The times in {name!r} fit {actual} since 1970, not timeUnit. Check it.")
+    if config.time_unit == "days" and len(known) and _are_spreadsheet_days(known):
+        warnings.append(
+            f"{name!r} counts days since 1970 here. A spreadsheet's begin 70 years earlier."
+        )
     dated = bool(is_date.any() or (unit and len(known) and known.min() / unit >= EPOCH_SECONDS[0]))
     if dated and config.time_unit is None and unit == 1 and isinstance(config.window, float):
         short = f"The window is {config.window:g} seconds. For days, write 7d."
@@ -192,9 +196,13 @@ def _in_one_unit(
     ]
 
 
+def _are_spreadsheet_days(times: Array) -> bool:
+    return bool(_SPREADSHEET_DAYS[0] < times.min() <= times.max() < _SPREADSHEET_DAYS[1])
+
+
 def _unit_doubts(times: Array, name: str, config: Config) -> Iterator[str]:
     """A duration or a date is compared with numbers only once their unit is clear."""
-    earliest, latest = times.min(), times.max()
+    latest = times.max()
     spelled = any(isinstance(value, str) for value in (config.window, config.since, config.until))
     if orders := possible_orders(pl.Series(times)):
         doubt = (
@@ -207,7 +215,7 @@ def _unit_doubts(times: Array, name: str, config: Config) -> Iterator[str]:
     if not spelled or EPOCH_SECONDS[0] <= latest <= EPOCH_SECONDS[1]:
         return
     problem = f"The times in {name!r} reach {latest:g}, unlike seconds since 1970."
-    if _SPREADSHEET_DAYS[0] < earliest <= latest < _SPREADSHEET_DAYS[1]:
+    if _are_spreadsheet_days(times):
         raise InputError(
             f"{problem} If they are a spreadsheet's day numbers, export them as dates."
         )

@@ -63,7 +63,7 @@ public final class Rows {
       Long writeMillis,
       List<String> warnings,
       Map<String, Object> configuration,
-      Double resolution) {}
+      Double resolution, Boolean folded, Long realQubits, Number toffolis, Long spannerCalls, Long spacesScanned) {}
 
   public record Cost(
       String method,
@@ -81,7 +81,7 @@ public final class Rows {
       String fewestQueries,
       String cheapest,
       Map<String, Object> powerLaw,
-      List<String> warnings) {}
+      List<String> warnings, Double toffolis, Double exactSteps) {}
 
   public record Ring(
       Long ringId,
