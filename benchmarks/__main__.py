@@ -3,7 +3,18 @@
 import sys
 from importlib import import_module
 
-PARTS = ["kernels", "processes", "database", "shared", "faults", "quantum", "rings", "communities"]
+PARTS = [
+    "kernels",
+    "windows",
+    "processes",
+    "database",
+    "loading",
+    "shared",
+    "faults",
+    "quantum",
+    "rings",
+    "communities",
+]
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

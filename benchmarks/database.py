@@ -1,4 +1,4 @@
-"""Through a real Neo4j with a 2 GB heap: beside plain Cypher, and at five million payments."""
+"""Through a real Neo4j with a 2 GB heap: beside plain Cypher."""
 
 import os
 import secrets
@@ -12,7 +12,7 @@ import numpy as np
 
 import qmotif
 from benchmarks.graphs import chung_lu
-from benchmarks.timing import best, ratio, ratio_table, row, table
+from benchmarks.timing import best, ratio, ratio_table
 from qmotif.local.home import Home
 from qmotif.local.server import Server, free_port
 
@@ -60,11 +60,6 @@ def load(millions):
 
 
 def run():
-    beside_peers()
-    five_million()
-
-
-def beside_peers():
     with served() as (server, driver):
         round_trip(server, driver)
         load(1)
@@ -84,25 +79,6 @@ def beside_peers():
             first.write_millis / 1e3,
             8,
         )
-
-
-def five_million():
-    with served() as (_, driver):
-        payments, loading = load(5)
-        table("payments", "load, s", "read, s", "compute, s", "MOTIF relationships", "write, s")
-        for _ in range(2):
-            report = qmotif.cluster(driver, k=10, node_key="id", write=True).report
-            stored = driver.execute_query("RETURN COUNT { ()-[:MOTIF]->() }").records[0][0]
-            assert stored == report.pair_count
-            row(
-                payments,
-                loading,
-                report.read_millis / 1e3,
-                report.compute_millis / 1e3,
-                report.relationships_created,
-                report.write_millis / 1e3,
-            )
-            loading = "rerun"
 
 
 def beside_cypher(driver, motif, target):

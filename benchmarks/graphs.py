@@ -43,8 +43,3 @@ def real_graph(name):
         ends = np.loadtxt((line.replace(",", " ") for line in lines), int, usecols=(0, 1))
     nodes, numbered = np.unique(ends, return_inverse=True)
     return Graph(len(nodes), *numbered.reshape(-1, 2).T)
-
-
-def fresh(graph):
-    """The same edge arrays, without the lists that earlier runs have built."""
-    return Graph(graph.size, graph.sources, graph.targets)

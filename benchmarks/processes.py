@@ -44,7 +44,18 @@ def rand_index(output, truth):
     return adjusted_rand_score(truth[found["node"]], found["cluster"])
 
 
+def first_runs():
+    """With no compiled kernel, and then again."""
+    table("command, on the demo's payments", "first run, s", "later, s")
+    with tempfile.TemporaryDirectory() as folder:
+        measure([*QMOTIF, "demo", "--payments", path := Path(folder, "payments.csv")], 1)
+        for task in ("weights", "cluster", "rings"):
+            command = ["env", f"NUMBA_CACHE_DIR={folder}/{task}", *QMOTIF, task, path]
+            row(f"`{task}`", measure(command, 1)[0], measure(command, 2)[0])
+
+
 def run():
+    first_runs()
     with tempfile.TemporaryDirectory() as folder:
         (edges, _, truth), output = written(folder, 1), Path(folder, "clusters.csv")
         ours = measure([*QMOTIF, "cluster", edges, "--motif", "M5", "-k", 10, "-o", output], 4)[0]

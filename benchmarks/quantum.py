@@ -1,12 +1,14 @@
 """The quantum path: the counters' cost, how queries grow, and the backends' speed."""
 
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 
-from benchmarks.graphs import fresh, real_graph
-from benchmarks.timing import best, ratio, ratio_table, row, table
+import qmotif
+from benchmarks.graphs import data_file
+from benchmarks.timing import best, row, table
 from qmotif.sinks.plots.canvas import COLOURS, canvas, plain_log_ticks
 from quantum_core.algorithms.likelihood import count_by_likelihood
 from quantum_core.algorithms.motif_count import approximate_motif
@@ -14,9 +16,8 @@ from quantum_core.algorithms.motif_grover import motif_grover
 from quantum_core.algorithms.phase_estimation import count_by_phase
 from quantum_core.algorithms.setup import Setup
 from quantum_core.algorithms.sparsifier import sparsify_motif_graph
-from quantum_core.backends.choose import get_backend
 from quantum_core.backends.emulator import Emulator
-from quantum_core.exact.weights import exact_weights
+from quantum_core.exact.weights import exact_steps, exact_weights
 from quantum_core.experiments.counters import emulated_counts
 from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.catalogue import get_motif
@@ -29,6 +30,7 @@ PLOT = Path("docs/images/queries.png")
 def run():
     counters()
     growth()
+    growth_with_instances()
     crossover()
     backends()
 
@@ -103,6 +105,49 @@ def growth():
             axes.legend(frameon=False, title="fitted exponent")
 
 
+def cliques(count, size):
+    pairs = np.array(nx.complete_graph(size).edges)
+    return np.concatenate([pairs + size * copy for copy in range(count)])
+
+
+def growth_with_instances():
+    """Where the motif graph is not empty, and where spanners are built."""
+    triangle, setup = get_motif("triangle"), Setup(Emulator(), search_space="whole-graph")
+
+    def spanned(count, size):
+        graph = Graph(count * size, *cliques(count, size).T)
+        ledger = sparsify_motif_graph(graph, [Term(1, triangle)], setup, "practical", 0.5).ledger
+        assert ledger.spanner_calls
+        return ledger.queries
+
+    def searched(count):
+        empty = bipartite(2**15, 8)
+        edges = np.r_[np.stack([empty.sources, empty.targets], 1), empty.size + cliques(count, 3)]
+        return motif_grover(Graph(2**16, *edges.T), triangle, setup).ledger.queries
+
+    table("triangles, emulated", "in", "exponent", "paper")
+    for name, variable, values, cost, paper in (
+        (
+            "quantum-spectral, practical",
+            "n, disjoint 8-cliques",
+            2 ** np.arange(5, 10),
+            lambda n: spanned(n, 8),
+            1.5,
+        ),
+        (
+            "quantum-spectral, practical",
+            "d, 1,024 nodes in cliques",
+            2 ** np.arange(3, 8),
+            lambda d: spanned(1024 // d, d),
+            0.5,
+        ),
+        ("grover", "instances, 65,536 nodes", 2 ** np.arange(9, 14), searched, 0.5),
+    ):
+        row(
+            name, variable, np.polyfit(np.log(values), np.log(list(map(cost, values))), 1)[0], paper
+        )
+
+
 def crossover():
     edges = np.array(nx.random_regular_graph(40, 600, seed=1).edges)
     planted = np.array(nx.complete_graph(6).edges)
@@ -110,6 +155,7 @@ def crossover():
     exact = exact_weights(graph, motif)
     table("clique5, 600 nodes of degree 40", "queries", "share of a scan")
     row("classical scan", scan := scan_size(graph, motif), 1)
+    row("steps of `exact`", steps := exact_steps(graph, motif), steps / scan)
     for name, algorithm in (("counting", approximate_motif), ("grover", motif_grover)):
         weights, ledger = algorithm(graph, motif, Setup(Emulator()))
         np.testing.assert_allclose(weights.weights, exact.weights, rtol=0.1)
@@ -117,30 +163,26 @@ def crossover():
 
 
 def backends():
-    motif = get_motif("triangle")
-
-    def counting(graph, backend, runs):
-        setup = Setup(get_backend(backend))
-        seconds, outcome = best(lambda: approximate_motif(fresh(graph), motif, setup), runs)
-        np.testing.assert_allclose(
-            outcome.weights.weights, exact_weights(graph, motif).weights, rtol=0.1
-        )
-        return seconds
-
-    worm, votes = real_graph("celegans-frontal.txt"), real_graph("wiki-vote.txt.gz")
-    ratio_table()
-    ratio(
-        "counting on aer, C. elegans triangles",
-        "aer-gates",
-        counting(worm, "aer", 2),
-        counting(worm, "aer-gates", 1),
-        10,
+    table(
+        "`qmotif.weights`, counting",
+        "backend",
+        "s",
+        "target",
+        "qubits",
+        "queries",
+        "scan",
+        "steps of `exact`",
     )
-    emulated, exact = (
-        counting(votes, "emulator", 4),
-        best(lambda: exact_weights(fresh(votes), motif), 5)[0],
-    )
-    print(
-        f"\nOn Wiki-Vote triangles, counting on the emulator takes {emulated:.2f} s, which is "
-        f"{emulated / exact:.0f} times exact (the target is at most 100)."
-    )
+    for name, motif, backend, target in (
+        ("celegans-frontal.txt", "triangle", "aer", ""),
+        ("florida-bay.txt", "triangle", "sparse-gates", "35"),
+        ("celegans-frontal.txt", "cycle4", "sparse-gates", "300"),
+        ("wiki-vote.txt.gz", "triangle", "emulator", ""),
+    ):
+        count = partial(qmotif.weights, data_file(name), motif=motif)
+        seconds, result = best(partial(count, method="counting", backend=backend), 1)
+        exact, report = count(), result.report
+        np.testing.assert_allclose(result.motif_graph.weights, exact.motif_graph.weights, rtol=0.1)
+        steps = exact_steps(exact.network.graph, get_motif(motif))
+        costs = report.real_qubits or "", report.oracle_queries, report.classical_queries, steps
+        row(f"{name.partition('.')[0]}, {motif}", backend, seconds, target, *costs)

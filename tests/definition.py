@@ -42,8 +42,17 @@ def assignments(graph, motif, rules=PLAIN):
         if rules.timed and not any(timely(graph.times[list(c)], rules) for c in product(*rows)):
             continue
         amounts = [] if graph.amounts is None else [graph.amounts[r].sum() for r in rows]
+        value = WEIGHTINGS[rules.weighting]
+        if rules.inside:
+            held = (
+                [[r for r in some if 0 <= graph.times[r] - t <= rules.window] for some in rows]
+                for t in graph.times
+            )
+            amounts = max(
+                ([graph.amounts[r].sum() for r in one] for one in held if all(one)), key=value
+            )
         instance = frozenset(edges), frozenset(nodes[a] for a in motif.anchors)
-        yield nodes, instance, WEIGHTINGS[rules.weighting](amounts)
+        yield nodes, instance, value(amounts)
 
 
 def timely(times, rules):

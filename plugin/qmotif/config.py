@@ -174,6 +174,9 @@ class Config(BaseModel):
     weighting: Literal["count", "mean", "product", "min"] = _option(
         "Payments", "count", "What an instance adds: 1, or this function of its edges' amounts."
     )
+    window_amounts: bool = _option(
+        "Payments", False, "Weigh by the amounts inside the window that gives an instance most."
+    )
     weight_property: Column | None = _option(
         "Payments", None, "The property or column of amounts. Default: weight; rings recognises it."
     )
@@ -314,6 +317,10 @@ class Config(BaseModel):
     def _check_together(self) -> Self:
         if (self.payment_from or self.payment_to) and self.payment_label is None:
             raise ValueError("paymentFrom and paymentTo need paymentLabel (--payment-label).")
+        if self.window_amounts and (
+            self.window is None or self.weighting == "count" or self.method != "exact"
+        ):
+            raise ValueError("windowAmounts needs window, weighting and the method exact.")
         if self.resolution and (self.k or self.objective not in ("modularity", "density")):
             raise ValueError("resolution needs the objective modularity or density, and no k.")
         if self.objective == "sweep" and self.k not in (None, 2):

@@ -13,7 +13,7 @@ def terms_of(config: Config) -> list[Term]:
 
 def rules_of(config: Config) -> Rules:
     window = None if config.window is None else window_length(config.window, config.time_unit)
-    return Rules(window, config.ordered, config.weighting)
+    return Rules(window, config.ordered, config.weighting, config.window_amounts)
 
 
 def describe(terms: list[Term]) -> str:

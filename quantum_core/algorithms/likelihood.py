@@ -13,9 +13,9 @@ from quantum_core.runtime.jit import kernel, routine
 
 _MAX_ROUNDS = 400
 _MAX_CELLS_AT_ONCE = 2**22
-_MENU_RATIO = 1.05
-_NEAR = 0.75
-_GROWTH = 30
+_MENU_RATIO = 1.02
+_NEAR = 0.92
+_GROWTH = 60
 """How many places up the menu of depths one round may go, at first."""
 
 
@@ -65,16 +65,16 @@ def count_by_likelihood(device: Device, epsilon: float, delta: float, multiple: 
     return counts
 
 
-def shots_per_round(delta: float) -> int:
-    """A smaller delta needs more evidence at each depth, and fewer rounds mean fewer circuits."""
-    return 1 + int(-math.log(delta) / 4)
+def shots_per_round(delta: float, few_rounds: bool = False) -> int:
+    """A single shot wastes the fewest queries. Where a round is a paid job, several save rounds."""
+    return 1 + int(-math.log(delta) / (4 if few_rounds else 20))
 
 
 def _settle(
     device: Device, problems: Array, grid: _Grid, epsilon: float, delta: float, counts: Counts
 ) -> None:
     """Problems with the same outcomes so far share one row of beliefs."""
-    cells, shots = len(grid.prior), shots_per_round(delta)
+    cells, shots = len(grid.prior), shots_per_round(delta, not device.trusted)
     first, last, depths = np.array([[0], [cells - 1], [0]])
     beliefs = _Beliefs(np.ones((1, cells)), np.zeros((1, cells)), first, last, depths, -np.ones(1))
     rows = np.zeros(len(problems), np.int64)
@@ -112,7 +112,7 @@ def _grid(bits: int, multiple: int, epsilon: float) -> _Grid:
     middles = np.floor((lowest + highest) / (2 * multiple)) * multiple
     # Most pairs have few instances. The prior affects the cost, never the guarantee.
     ranks = bounds[:-1].clip(1)
-    prior = np.diff(bounds) * np.where(ranks <= 10, 1 + 0.3 * ranks, 0.5 * (10 / ranks) ** 1.4)
+    prior = np.diff(bounds) * np.where(ranks <= 10, 1 + 0.1 * ranks, 1.5 * (10 / ranks) ** 1.2)
     deepest = (math.sqrt(size) + 2) / math.sqrt(epsilon) + 4 / epsilon
     menu = _MENU_RATIO ** np.arange(math.log(deepest + 1, _MENU_RATIO) + 1)
     iterations = np.unique(menu.astype(np.int64) - 1)
@@ -246,9 +246,13 @@ def _choose_depth(
         )
         for depth in range(len(gains)):
             sine = sines[depth] * own_cosines[depth] - cosines[depth] * own_sines[depth]
-            # The start of the series of -log cos², the Bhattacharyya distance of the two outcomes.
+            # Close to -log cos², the Bhattacharyya distance of the two outcomes.
             distance = sine * sine
-            gains[depth] += weight * distance * (np.float32(2) + distance)
+            gains[depth] += (
+                weight
+                * distance
+                * (np.float32(2) + distance + np.float32(4) * distance * distance * distance)
+            )
     best, most = 0, 0.0
     for depth in range(len(gains)):
         if gains[depth] > most * (grid.iterations[depth] + 1):

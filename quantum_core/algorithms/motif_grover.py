@@ -14,8 +14,8 @@ from quantum_core.backends.base import Backend, Ledger
 from quantum_core.backends.problems import WalkProblems
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
-from quantum_core.motifs.motif import Motif, Permutation
-from quantum_core.motifs.walks import WalkSpaces, matches, walk_spaces
+from quantum_core.motifs.motif import Motif
+from quantum_core.motifs.walks import WalkSpaces, least_image, matches, walk_spaces
 from quantum_core.runtime.arrays import Array
 
 
@@ -35,7 +35,7 @@ def motif_grover(graph: Graph, motif: Motif, setup: Setup) -> Outcome:
     ledger.add(Ledger(float(checks.sum()), float(reads), scanned=int(small.sum())))
     found = np.concatenate([scanned, *(nodes for _, nodes in results)])
     # An instance is met from each of its nodes that can be the root.
-    instances = np.unique(_least_image(found, motif.symmetries), axis=0)
+    instances = np.unique(least_image(found, motif.symmetries), axis=0)
     values = np.ones(len(instances)) if conditions is None else conditions.values(instances)
     ends = zip(*combinations(motif.anchors, 2), strict=True)
     first, second = (instances[:, end].ravel() for end in ends)
@@ -64,7 +64,7 @@ def _search_batch(
 
     def absorb(owners: Array, walks: Array) -> tuple[Array, Array]:
         nodes = spaces.follow(owners, walks)
-        found.append(np.column_stack([owners, _least_image(nodes, images)]))
+        found.append(np.column_stack([owners, least_image(nodes, images)]))
         owners = np.tile(owners, len(images))
         return owners, spaces.number(owners, np.concatenate([nodes[:, image] for image in images]))
 
@@ -75,14 +75,3 @@ def _search_batch(
         walks = np.bincount(np.unique(rows, axis=0)[:, 0], minlength=len(spaces)) * len(images)
         device.ledger.add(audit_search(backend.load(problems, random), walks, delta))
     return rows[:, 1:], device.ledger
-
-
-def _least_image(assignments: Array, images: list[Permutation]) -> Array:
-    """Of the assignments that are the same instance, the first in dictionary order."""
-    least, rows = assignments.copy(), np.arange(len(assignments))
-    for image in images:
-        moved = assignments[:, image]
-        column = np.argmax(moved != least, axis=1)
-        lower = moved[rows, column] < least[rows, column]
-        least[lower] = moved[lower]
-    return least

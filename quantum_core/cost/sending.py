@@ -31,7 +31,8 @@ def forecast_sending(forecasts: Sequence[Forecast], sampler: Sampler) -> Sending
     jobs = shots = 0.0
     for load in loads:
         problems = float(load.problems.sum())
-        rounds = 2 * load.circuits.sum() / problems  # A batch lasts as long as its slowest.
+        # A sampler's rounds have several shots, and a batch lasts as long as its slowest.
+        rounds = load.circuits.sum() / problems
         jobs += math.ceil(problems / sampler.batch) * (rounds + 2)
         shots += load.circuits.sum() * load.shots + _AUDIT_SHOTS * problems
     widest = max(loads, key=lambda load: (load.spaces is not None, load.bits.max()))

@@ -6,8 +6,8 @@ from math import comb, factorial
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from quantum_core.exact.ranked import Ranked
 from quantum_core.graphs.adjacency import Adjacency
+from quantum_core.graphs.ranked import Ranked
 from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import inner, kernel

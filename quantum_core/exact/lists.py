@@ -26,6 +26,8 @@ class Lists(NamedTuple):
     time_indptr: Array
     times: Array
     """Per entry, its relationships' times, ascending."""
+    singles: Array
+    """Beside those, their amounts, if only the amounts inside a window count."""
 
 
 def families(motif: Motif) -> list[ListKey]:
@@ -41,24 +43,32 @@ def stack_lists(graph: Graph, motif: Motif, rules: Rules = PLAIN) -> Lists:
     keys = families(motif)
     parts = [graph.lists(key) for key in keys]
     offsets = np.cumsum([0] + [len(part.indices) for part in parts])
-    allowed = np.zeros(graph.size, np.uint8)
-    for node, labels in enumerate(motif.labels):
-        allowed[graph.having(labels)] |= 1 << node
+    singles = [np.empty(0)]
     amounts, times, counts = [np.empty(0)], [np.empty(0)], [np.zeros(1, np.int64)]
     for starts, rows in map(graph.bundles, keys if weighted or rules.timed else []):
         if weighted and graph.amounts is not None and len(rows):
             amounts.append(np.add.reduceat(graph.amounts[rows], starts[:-1]))
+        if rules.inside and graph.amounts is not None:
+            singles.append(graph.amounts[rows])
         if rules.timed and graph.times is not None:
             times.append(graph.times[rows])
             counts.append(np.diff(starts))
     return Lists(
         np.stack([part.indptr + offsets[i] for i, part in enumerate(parts)]),
         np.concatenate([part.indices for part in parts]),
-        allowed,
+        allowed_nodes(graph, motif),
         np.concatenate(amounts),
         np.cumsum(np.concatenate(counts)),
         np.concatenate(times),
+        np.concatenate(singles),
     )
+
+
+def allowed_nodes(graph: Graph, motif: Motif) -> Array:
+    allowed = np.zeros(graph.size, np.uint8)
+    for node, labels in enumerate(motif.labels):
+        allowed |= graph.having(labels).view(np.uint8) << node
+    return allowed
 
 
 def labels_overlap(motif: Motif, lists: Lists) -> bool:

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from quantum_core.exact.ranked import Ranked, rank_edges
 from quantum_core.exact.shapes import weight_table
 from quantum_core.graphs.adjacency import Adjacency
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.graphs.ranked import Ranked
 from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.arrays import Array, Int
 from quantum_core.runtime.jit import inner, kernel
@@ -24,7 +24,7 @@ def is_triangle(motif: Motif) -> bool:
 def triangle_weights(graph: Graph, motif: Motif, runner: Runner) -> MotifGraph:
     if len(motif.edges) == 6:  # Only mutual pairs can take part.
         graph = Graph(graph.size, *_maybe_mutual(graph.sources, graph.targets))
-    ranked = rank_edges(graph)
+    ranked = graph.ranked
     return ranked.motif_graph(triangle_counts(ranked, motif, runner))
 
 

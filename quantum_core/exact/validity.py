@@ -36,15 +36,32 @@ def value_of(lists: Lists, plans: Plans, assignment: Array, entries: Array) -> f
         return -1.0
     if plans.weighting == COUNT:
         return 1.0
-    value = float(lists.amounts[entries[0]])
-    for edge in range(1, len(entries)):
-        amount = lists.amounts[entries[edge]]
-        if plans.weighting == MEAN:
+    if not len(lists.singles):
+        return _value(lists, plans, entries, -np.inf)
+    best = 0.0
+    for entry in entries:
+        for opening in lists.times[lists.time_indptr[entry] : lists.time_indptr[entry + 1]]:
+            best = max(best, _value(lists, plans, entries, opening))
+    return best
+
+
+@inner
+def _value(lists: Lists, plans: Plans, entries: Array, opening: float) -> float:
+    """Of all amounts, or of those in the window that opens then. There, no edge may be missing."""
+    value = 0.0
+    for edge, entry in enumerate(entries):
+        amount = lists.amounts[entry]
+        if opening > -np.inf:
+            end, amount = lists.time_indptr[entry + 1], 0.0
+            first = last = lower_bound(lists.times, lists.time_indptr[entry], end, opening)
+            while last < end and lists.times[last] - opening <= plans.window:
+                amount, last = amount + lists.singles[last], last + 1
+            if first == last:
+                return 0.0
+        if edge == 0 or plans.weighting == MEAN:
             value += amount
-        elif plans.weighting == PRODUCT:
-            value *= amount
         else:
-            value = min(value, amount)
+            value = value * amount if plans.weighting == PRODUCT else min(value, amount)
     return value / len(entries) if plans.weighting == MEAN else value
 
 

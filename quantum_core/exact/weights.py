@@ -7,11 +7,11 @@ from quantum_core.exact.budget import DEFAULT_BUDGET, Budget
 from quantum_core.exact.cliques import clique_counts, clique_steps, is_clique
 from quantum_core.exact.common import common_neighbour_kernel, is_common_neighbour
 from quantum_core.exact.general import general_kernel
-from quantum_core.exact.ranked import rank_edges
 from quantum_core.exact.rows import RowKernel
 from quantum_core.exact.squares import is_square, square_kernel
 from quantum_core.exact.triangles import is_triangle, triangle_weights
 from quantum_core.exact.wedges import wedge_kernel
+from quantum_core.exact.windowed import windowed_weights
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import LARGEST_EXACT_COUNT, MotifGraph
 from quantum_core.motifs.motif import Motif
@@ -36,9 +36,11 @@ def exact_weights(
     if is_per_edge(motif, rules) and is_triangle(motif):
         weights = triangle_weights(graph, motif, runner)
     elif is_per_edge(motif, rules):
-        ranked = rank_edges(graph)
+        ranked = graph.ranked
         budget.check_steps(graph, motif, clique_steps(ranked, motif))
         weights = ranked.motif_graph(clique_counts(ranked, motif, runner))
+    elif (swept := windowed_weights(graph, motif, rules, runner)) is not None:
+        weights = swept
     else:
         kernel = row_kernel(graph, motif, rules)
         budget.check(graph, motif, kernel, min_weight)
@@ -79,5 +81,5 @@ def _tuned_kernel(graph: Graph, motif: Motif) -> RowKernel | None:
 def exact_steps(graph: Graph, motif: Motif, rules: Rules = PLAIN) -> float:
     """About how many list entries `exact_weights` reads."""
     if is_per_edge(motif, rules):
-        return float(clique_steps(rank_edges(graph), motif))
+        return float(clique_steps(graph.ranked, motif))
     return row_kernel(graph, motif, rules).steps

@@ -68,7 +68,8 @@ def log_expected(scores: Array, decoys: Sequence[float], copies: int) -> Array:
     counts = np.log(np.arange(1, anchor + 1) / copies)
     extrapolated = counts - slope * np.maximum(0, scores[:, None] - known[:anchor])
     reached = np.searchsorted(-known, -scores, "right")
-    return np.where(reached > anchor, np.log(reached.clip(1) / copies), extrapolated.max(axis=1))
+    counted = np.log(reached.clip(1) / copies)
+    return np.asarray(np.where(reached > anchor, counted, extrapolated.max(axis=1)))
 
 
 class Excess(NamedTuple):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from quantum_core.flows.evidence import Payments, carried
+from quantum_core.flows.evidence import BROKEN, Payments, carried
 from quantum_core.flows.instances import FLOOR, LAYERS, SCATTER_GATHER, Entry, as_rows, no_entries
 from quantum_core.flows.links import REACH
 from quantum_core.flows.timeline import Clock, Lists, Timeline, span_evidence
@@ -91,7 +91,7 @@ def _best_paths(
                 if _inside(clock, group, i, first, last):
                     one, two = group[i, 0], group[i, 1]
                     paths, shaped = paths + 1, shaped + _path_evidence(payments, one, two, shape)
-                    carry += carried(payments, one, two) if shape == THROUGH else 0.0
+                    carry += max(BROKEN, carried(payments, one, two)) if shape == THROUGH else 0.0
                     odd += payments.odd[two] if shape != CO_PAYERS else 0.0
             if paths < 2:
                 continue

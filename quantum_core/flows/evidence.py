@@ -18,9 +18,9 @@ EPISODE = 1 / 16
 """A pair whose payments spread over more of the period than this does routine business."""
 FRESH_SHARE = 0.8
 """Of a scheme's payments, those on pairs that do no routine business."""
-_BROKEN = -3.0
+BROKEN = -3.0
 """The evidence of an amount that is not passed on, in a scheme that mostly passes them on."""
-_UNRELATED = -15.0
+_UNRELATED = -1000.0
 """The same, if it is not even of that size. Two schemes must not pass for one."""
 
 
@@ -106,10 +106,10 @@ def carried(payments: Payments, before: int, after: int) -> float:
     for band in range(len(BANDS)):
         if apart <= BANDS[band]:
             return float(payments.carry[after, band])
-    return _BROKEN if apart < 1 else _UNRELATED
+    return BROKEN if apart < 1 else _UNRELATED
 
 
-def by_account(accounts: Array, shares: Array) -> Array:
+def _by_account(accounts: Array, shares: Array) -> Array:
     """The order by account, then by a share, and then as they stand."""
     keys = accounts.astype(np.int64) << 32 | shares.view(np.int32)
     return np.argsort(keys, kind="stable").astype(np.int32)
@@ -120,7 +120,7 @@ def _weigh_amounts(
 ) -> tuple[Array, Array, Array, Array, Array]:
     low, high = shares(amounts)
     size = np.log(np.maximum(amounts / (amounts.max() or 1), 1e-30)).astype(np.float32)
-    order = by_account(sources, low)
+    order = _by_account(sources, low)
     carry, gaps = _compare(sources, size, low, np.argsort(low), order, made)
     # Among the gaps from a payment to its payer's nearest other amount, a wide one is rare.
     below, upto = shares(-gaps[made[sources] > 1])

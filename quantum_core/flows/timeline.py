@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.flows.evidence import Payments, by_account
+from quantum_core.flows.evidence import Payments
+from quantum_core.graphs.by_time import time_lists, time_order
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import inner
 
@@ -51,10 +52,9 @@ def timeline_of(payments: Payments, clock: Clock, kept: Array) -> Timeline:
 
 
 def lists_of(owners: Array, others: Array, keys: Array, accounts: int, kept: Array) -> Lists:
-    order = by_account(owners, keys)
-    order = order[kept[order]]
-    starts = np.r_[0, np.cumsum(np.bincount(owners[kept], minlength=accounts))]
-    return Lists(starts, order, others[order], keys[order])
+    order = time_order(keys)
+    lists = time_lists(accounts, owners, others, order[kept[order]], True, False)
+    return Lists(*lists, keys[lists.rows])
 
 
 @inner

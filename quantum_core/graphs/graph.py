@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from quantum_core.errors import InputError
-from quantum_core.graphs.adjacency import FORWARD, Adjacency, from_edges
+from quantum_core.graphs.adjacency import BACKWARD, FORWARD, Adjacency, from_edges
+from quantum_core.graphs.ranked import Ranked, rank_edges
 from quantum_core.runtime.arrays import Array
 
 MAX_NODES = 2**28
@@ -86,10 +88,15 @@ class Graph:
         if key.direction is not Direction.OUT:
             parts.append(targets << 32 | sources)
         entries, rows = np.concatenate(parts), np.tile(rows, len(parts))
+        order = np.argsort(entries)
+        entries, rows = entries[order], rows[order]
+        changes = np.diff(entries, prepend=-1, append=-2) != 0
         # Amounts are ordered too, so that their sums round alike however the graph was stored.
-        details = [column[rows] for column in (self.amounts, self.times) if column is not None]
-        order = np.lexsort([*details, entries])
-        return np.flatnonzero(np.diff(entries[order], prepend=-1, append=-2)), rows[order]
+        repeated = np.flatnonzero(~(changes[:-1] & changes[1:]))
+        some = rows[repeated]
+        details = [column[some] for column in (self.amounts, self.times) if column is not None]
+        rows[repeated] = some[np.lexsort([some, *details, entries[repeated]])]
+        return np.flatnonzero(changes), rows
 
     @property
     def max_degree(self) -> int:
@@ -97,8 +104,21 @@ class Graph:
 
     def distinct_edges(self) -> tuple[int, int]:
         """How many ordered pairs of different nodes are linked, and how many unordered ones."""
-        bits = self.lists(NEIGHBOURS).bits
-        return int(np.count_nonzero(bits & FORWARD)), len(bits) // 2
+        bits = self.ranked.lists.bits
+        return len(bits) + int(np.count_nonzero(bits == FORWARD | BACKWARD)), len(bits)
+
+    @cached_property
+    def ranked(self) -> Ranked:
+        return rank_edges(self.size, self.sources, self.targets)
+
+    def sums(self, key: ListKey, values: Array) -> Array:
+        """For each node, the sum of the values of the nodes in its list."""
+        if key.types or key in self._lists:
+            return np.asarray(self.lists(key).matrix(self.size) @ values)
+        out = FORWARD if key.direction is not Direction.IN else 0
+        return self.ranked.sums(
+            out | (BACKWARD if key.direction is not Direction.OUT else 0), values
+        )
 
     def having(self, labels: frozenset[str]) -> Array:
         """Which nodes carry all of these labels."""

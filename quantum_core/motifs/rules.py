@@ -13,6 +13,8 @@ class Rules:
     ordered: bool = False
     """Their times must not fall along the pattern's written order."""
     weighting: Weighting = "count"
+    inside: bool = False
+    """Whether only the amounts in one window count: the one that gives the instance most."""
 
     @property
     def timed(self) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from quantum_core.graphs.adjacency import Adjacency, find
 from quantum_core.graphs.graph import Graph, ListKey
 from quantum_core.motifs.conditions import Conditions
-from quantum_core.motifs.motif import EdgeTest, Motif
+from quantum_core.motifs.motif import EdgeTest, Motif, Permutation
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
 
@@ -168,8 +168,7 @@ def scan_size(graph: Graph, motif: Motif) -> float:
                 subtree, further = below(forest, child)
                 branch = (via.key, subtree)
                 if branch not in known:
-                    lists = graph.lists(via.key)
-                    known[branch] = lists.matrix(graph.size) @ further if subtree else lists.lengths
+                    known[branch] = graph.sums(via.key, further)
                 shape.append(branch)
                 walks *= known[branch]
         return tuple(shape), walks
@@ -240,3 +239,14 @@ def _longest(
                 known[path], lists.owners, _longest(graph, path[1:], known)[lists.indices]
             )
     return known[path]
+
+
+def least_image(assignments: Array, images: list[Permutation]) -> Array:
+    """Of the assignments that are the same instance, the first in dictionary order."""
+    least, rows = assignments.copy(), np.arange(len(assignments))
+    for image in images:
+        moved = assignments[:, image]
+        column = np.argmax(moved != least, axis=1)
+        lower = moved[rows, column] < least[rows, column]
+        least[lower] = moved[lower]
+    return least

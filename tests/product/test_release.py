@@ -77,6 +77,10 @@ def test_the_demo_works_once_installed(image, repository, origin, tmp_path):
         (package,) = tmp_path.glob("*.whl")
     run(image / "pip", "uninstall", "--yes", "qmotif")
     run(image / "pip", "install", package)
+    run(image / "qmotif", "demo", "--payments", "payments.csv", cwd=tmp_path)
+    assert "fan-in" in run(
+        image / "qmotif", "rings", "payments.csv", "--html", "c.html", cwd=tmp_path
+    )
     home = ["--home", tmp_path / "home"]
     try:
         shown = run(

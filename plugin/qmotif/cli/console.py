@@ -64,7 +64,10 @@ def progress_bars() -> Iterator[runner.Progress]:
 
 @cache
 def say_compiling() -> None:
-    say("Compiling kernels. This happens once, and can take half a minute.", "dim")
+    say(
+        "Compiling the kernels that this job needs. That happens once, and can take half a minute.",
+        "dim",
+    )
 
 
 def _printable(text: str) -> str:

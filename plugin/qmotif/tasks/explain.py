@@ -75,7 +75,7 @@ def perform(run: Run, first: object, second: object) -> Explanation:
             room = run.config.limit - len(result.instances)
             for nodes, value in zip(assignments[:room], values[:room], strict=True):
                 result.instances.append(_instance(run, network, motif, nodes, coefficient * value))
-    if run.rules.timed and run.rules.weighting != "count":
+    if run.rules.timed and run.rules.weighting != "count" and not run.rules.inside:
         result.warnings.append(
             "An edge's amount is the sum of all its payments. Only those that fit in time are listed."
         )

@@ -63,7 +63,12 @@ public final class Rows {
       Long writeMillis,
       List<String> warnings,
       Map<String, Object> configuration,
-      Double resolution, Boolean folded, Long realQubits, Number toffolis, Long spannerCalls, Long spacesScanned) {}
+      Double resolution,
+      Boolean folded,
+      Long realQubits,
+      Number toffolis,
+      Long spannerCalls,
+      Long spacesScanned) {}
 
   public record Cost(
       String method,
@@ -81,7 +86,9 @@ public final class Rows {
       String fewestQueries,
       String cheapest,
       Map<String, Object> powerLaw,
-      List<String> warnings, Double toffolis, Double exactSteps) {}
+      List<String> warnings,
+      Double toffolis,
+      Double exactSteps) {}
 
   public record Ring(
       Long ringId,

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from quantum_core.graphs.adjacency import BACKWARD, FORWARD, Adjacency, from_packed, pack
-from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
@@ -34,12 +33,31 @@ class Ranked(NamedTuple):
         pairs = _counted_pairs(self.lists, self.nodes, counts)
         return MotifGraph.from_pairs(len(self.nodes), *pairs)
 
+    def sums(self, wanted: int, values: Array) -> Array:
+        """For each node, the sum over its neighbours in one of the wanted directions."""
+        sums = np.empty(len(values))
+        sums[self.nodes] = _sums(self.lists, wanted, values[self.nodes])
+        return sums
 
-def rank_edges(graph: Graph) -> Ranked:
-    nodes = np.argsort(_degree_classes(graph.size, graph.sources, graph.targets), kind="stable")
-    ranks = np.empty(graph.size, np.int32)
-    ranks[nodes] = np.arange(graph.size, dtype=np.int32)
-    return Ranked(from_packed(graph.size, _pack_upward(ranks, graph.sources, graph.targets)), nodes)
+
+def rank_edges(size: int, sources: Array, targets: Array) -> Ranked:
+    nodes = np.argsort(_degree_classes(size, sources, targets), kind="stable")
+    ranks = np.empty(size, np.int32)
+    ranks[nodes] = np.arange(size, dtype=np.int32)
+    return Ranked(from_packed(size, _pack_upward(ranks, sources, targets)), nodes)
+
+
+@kernel
+def _sums(lists: Adjacency, wanted: int, values: Array) -> Array:
+    sums, mirrored = np.zeros(len(values)), wanted >> 1 | (wanted & 1) << 1
+    indptr, indices = lists.indptr.view(np.uint64), lists.indices.view(np.uint32)
+    for rank in range(len(values)):
+        own = 0.0
+        for edge in range(indptr[rank], indptr[rank + 1]):
+            own += values[indices[edge]] * (lists.bits[edge] & wanted != 0)
+            sums[indices[edge]] += values[rank] * (lists.bits[edge] & mirrored != 0)
+        sums[rank] += own
+    return sums
 
 
 def _strided(

@@ -1,0 +1,56 @@
+"""Time windows: beside the same motif without one, and beside Raphtory's temporal motifs."""
+
+import numpy as np
+import polars as pl
+import raphtory
+
+import qmotif
+from benchmarks.graphs import chung_lu
+from benchmarks.timing import best, ratio, ratio_table, row, table
+
+DAY = 86_400
+WINDOW = {"time_property": "time", "window": 4 * DAY, "time_unit": "seconds"}
+TYPED = "(a)-[:P]->(b)-[:P]->(c)-[:Q]->(a)"
+
+
+def payments(graph, repeats=1):
+    """Each of the first arcs so many times, at random times in 60 days."""
+    random, count = np.random.default_rng(0), len(graph.sources) // repeats
+    columns = {"source": graph.sources, "target": graph.targets}
+    frame = pl.DataFrame({name: np.tile(end[:count], repeats) for name, end in columns.items()})
+    return frame.with_columns(
+        time=random.integers(60 * DAY, size=len(frame)),
+        weight=random.lognormal(5, 1, len(frame)),
+        type=pl.Series(["P", "Q"]).gather(random.integers(2, size=len(frame))),
+    )
+
+
+def run():
+    graph = chung_lu()[0]
+    once, often = payments(graph), payments(graph, 10)
+    table("motif", "without a window, s", "with one, s", "multiple", "target")
+    for name, frame, options, timed, target in (
+        ("`cycle3`", once, {"motif": "cycle3"}, {}, 1.5),
+        ("`cycle4`", once, {"motif": "cycle4"}, {}, 0.5),
+        ("`scatter-gather2`", once, {"motif": "scatter-gather2"}, {}, 1),
+        ("`cycle3`, `ordered`", once, {"motif": "cycle3"}, {"ordered": True}, None),
+        ("`cycle3`, typed", once, {"motif": TYPED}, {}, None),
+        ("`cycle3`, `min`", once, {"motif": "cycle3", "weighting": "min"}, {}, None),
+        ("`cycle3`, ten payments a pair", often, {"motif": "cycle3"}, {}, None),
+        ("`cycle4`, ten payments a pair", often, {"motif": "cycle4"}, {}, None),
+    ):
+        plain, windowed = (
+            best(lambda f=frame, o=options | more: qmotif.weights(f, **o))[0]
+            for more in ({}, WINDOW | timed)
+        )
+        verdict = "" if target is None else f"{target:g}{', missed' * (windowed > target * plain)}"
+        row(name, plain, windowed, windowed / plain, verdict)
+
+    def peer():
+        built = raphtory.Graph()
+        built.load_edges(once.to_arrow(), time="time", src="source", dst="target")
+        return raphtory.algorithms.local_temporal_three_node_motifs(built, 4 * DAY)
+
+    ratio_table()
+    ours = best(lambda: qmotif.weights(once, motif="cycle3", ordered=True, **WINDOW))[0]
+    ratio("`cycle3`, `ordered`, with a window", "Raphtory", ours, best(peer, 1)[0], 3)

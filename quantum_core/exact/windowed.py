@@ -1,0 +1,155 @@
+"""Instances within a window, by a sweep through time.
+
+At each relationship, the search sees only the slice of each list that lies in the window before it.
+An instance counts at the first relationship that completes it.
+"""
+
+from functools import partial
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from quantum_core.exact.lists import Lists, allowed_nodes, families, labels_overlap
+from quantum_core.exact.plan import Plans, pinned_plans
+from quantum_core.exact.sliding import Sweep, first_entries, link_repeats, sweep, window_opens
+from quantum_core.graphs.by_time import TimeLists, time_lists, time_order
+from quantum_core.graphs.graph import Direction, Graph
+from quantum_core.graphs.motif_graph import MotifGraph
+from quantum_core.motifs.conditions import Conditions
+from quantum_core.motifs.motif import Motif
+from quantum_core.motifs.rules import Rules
+from quantum_core.motifs.walks import least_image, matches
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.runner import Runner
+
+_MOST_PAIRS = 5e7
+"""With repeats. Beyond this, the general engine's rows take less memory."""
+_MOST_STEPS = 3e10
+_REVISITS = 30
+"""How much more often than the general engine the sweep may meet a path, and still be faster."""
+_ROWS_PER_PART = 50_000
+
+
+def windowed_weights(graph: Graph, motif: Motif, rules: Rules, runner: Runner) -> MotifGraph | None:
+    """None if the general engine suits the job better."""
+    ends = {edge[:2] if motif.directed else frozenset(edge[:2]) for edge in motif.edges}
+    if (
+        rules.window is None
+        or graph.times is None
+        or len(ends) < len(motif.edges)
+        or motif.size < 3
+    ):
+        return None
+    data, lists = _prepare(graph, graph.times, motif, rules.window, runner)
+    count = len(data.sources)
+    if not count or labels_overlap(motif, lists) or (rules.inside and len(data.following)):
+        return None
+    repeats = (
+        len(lists.indices) / np.count_nonzero(data.following == len(lists.indices))
+        if len(data.following)
+        else 1
+    )
+    share = np.mean(np.arange(count) - data.opens + 1) / count
+    if repeats * min(1, repeats * share) ** (motif.size - 2) > _REVISITS:
+        return None
+    pins, pinned_edges = _closing_edges(motif)
+    plans = pinned_plans(motif, lists, pins, distinct=True)
+    cuts = np.linspace(0, count, 2 + min(2 * runner.workers - 1, count // _ROWS_PER_PART)).astype(
+        int
+    )
+    limits = _MOST_PAIRS / motif.pairs_per_instance / count, _MOST_STEPS / count
+    task = partial(_sweep_part, data, plans, pinned_edges, limits)
+    parts = []
+    for found in runner.map("Counting motifs", task, list(pairwise(cuts.tolist()))):
+        if found is None:
+            return None
+        parts.append(found)
+    return _weights(graph, motif, rules, np.concatenate(parts))
+
+
+def _prepare(
+    graph: Graph, times: Array, motif: Motif, window: float, runner: Runner
+) -> tuple[Sweep, Lists]:
+    order = time_order(times)
+    sources, targets = graph.sources[order], graph.targets[order]
+    if (loops := sources == targets).any():
+        order, sources, targets = order[~loops], sources[~loops], targets[~loops]
+    keys = families(motif)
+    members = np.stack(
+        [
+            graph.of_type(key.types, order) if key.types else np.ones(len(order), bool)
+            for key in keys
+        ]
+    )
+    sides = np.array(
+        [(key.direction is not Direction.IN, key.direction is not Direction.OUT) for key in keys]
+    )
+
+    def build(family: int) -> tuple[TimeLists, Array]:
+        ranks = np.flatnonzero(members[family]).astype(np.int32)
+        lists = time_lists(graph.size, sources, targets, ranks, *sides[family].tolist())
+        return lists, link_repeats(lists)
+
+    built = list(Runner(runner.workers).map("", build, range(len(keys))))
+    offsets = np.cumsum([0, *(len(lists.rows) for lists, _ in built)])
+    starts = np.stack(
+        [lists.starts + offset for (lists, _), offset in zip(built, offsets, strict=False)]
+    )
+    following = np.empty(0, np.int64)
+    if any((links >= 0).any() for _, links in built):
+        shifted = (
+            np.where(links >= 0, links + offset, offsets[-1])
+            for (_, links), offset in zip(built, offsets, strict=False)
+        )
+        following = np.concatenate(list(shifted))
+    ranks, others = (np.concatenate([lists[column] for lists, _ in built]) for column in (1, 2))
+    allowed, none = allowed_nodes(graph, motif), np.empty(0)
+    opens = window_opens(times[order].astype(np.float64), float(window))
+    data = Sweep(
+        sources,
+        targets,
+        opens,
+        members,
+        sides,
+        starts,
+        ranks,
+        others,
+        following,
+        first_entries(following),
+        allowed,
+    )
+    return data, Lists(starts, others, allowed, none, none, none, none)
+
+
+def _closing_edges(motif: Motif) -> tuple[list[tuple[int, int]], Array]:
+    """One of each class of edges that the symmetries map to each other, in each direction."""
+    edges = {edge[:2]: number for number, edge in enumerate(motif.edges)}
+    if not motif.directed:
+        edges |= {(target, source): number for (source, target), number in edges.items()}
+    pins = sorted({min((image[a], image[b]) for image in motif.symmetries) for a, b in edges})
+    return pins, np.array([edges[pin] for pin in pins])
+
+
+def _sweep_part(
+    data: Sweep, plans: Plans, edges: Array, limits: tuple[float, float], part: tuple[int, int]
+) -> Array | None:
+    found, finished = sweep(
+        data, plans, edges, *part, *(limit * (part[1] - part[0]) for limit in limits)
+    )
+    return found if finished else None
+
+
+def _weights(graph: Graph, motif: Motif, rules: Rules, nodes: Array) -> MotifGraph:
+    if motif.structural:
+        nodes = nodes[matches(graph, motif, tuple(range(motif.size)), nodes)]
+    values = np.ones(len(nodes))
+    if rules.ordered or rules.weighting != "count":
+        # In one order, so that sums round alike however the graph was stored.
+        nodes = least_image(nodes, motif.symmetries)
+        nodes = nodes[np.lexsort(nodes.T)]
+        values = Conditions(graph, motif, rules, 0).values(nodes)
+    ends = zip(*combinations(motif.anchors, 2), strict=True)
+    first, second = (nodes[:, end].ravel() for end in ends)
+    return MotifGraph.from_pairs(
+        graph.size, first, second, np.repeat(values, motif.pairs_per_instance)
+    )

@@ -1,0 +1,59 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from quantum_core.exact import windowed
+from quantum_core.exact.weights import exact_weights, row_kernel
+from quantum_core.graphs.by_time import time_order
+from quantum_core.motifs.catalogue import get_motif
+from quantum_core.motifs.rules import Rules
+from quantum_core.runtime.runner import Runner
+from tests import definition
+from tests.definition import as_dict, random_graph, random_motif, random_rules
+
+
+def test_the_sweep_gives_the_definitions_weights(monkeypatch):
+    monkeypatch.setattr(windowed, "_ROWS_PER_PART", 5)
+    compared = 0
+    for seed in range(400):
+        graph = random_graph(seed, 6, 12 + seed % 40)
+        motif, rules = (
+            random_motif(seed, typed=seed % 3 == 0),
+            replace(random_rules(seed), window=seed % 9),
+        )
+        if (
+            found := windowed.windowed_weights(graph, motif, rules, Runner(1 + seed % 2))
+        ) is not None:
+            assert as_dict(found) == pytest.approx(definition.weights(graph, motif, rules)), seed
+            compared += len(found) > 0
+    assert compared > 100
+
+
+@pytest.mark.parametrize("name", ["cycle3", "cycle4", "scatter-gather2", "clique4", "M2"])
+@pytest.mark.parametrize("nodes", [40, 3000])
+def test_both_engines_agree_with_and_without_repeats(name, nodes):
+    graph, motif, rules = random_graph(1, nodes, 2500), get_motif(name), Rules(window=3)
+    swept = windowed.windowed_weights(graph, motif, rules, Runner())
+    assert as_dict(swept) == as_dict(row_kernel(graph, motif, rules).run(0, Runner()))
+
+
+def test_too_many_instances_go_to_the_general_engine(monkeypatch):
+    monkeypatch.setattr(windowed, "_MOST_PAIRS", 3)
+    graph, motif, rules = random_graph(0, 6, 40), get_motif("cycle3"), Rules(window=8)
+    assert windowed.windowed_weights(graph, motif, rules, Runner()) is None
+    assert as_dict(exact_weights(graph, motif, rules)) == definition.weights(graph, motif, rules)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_only_the_amounts_inside_the_best_window(seed):
+    graph, motif = random_graph(seed, 6, 8 + seed), random_motif(seed, 4)
+    rules = Rules(seed % 7, seed % 4 == 0, ["min", "mean", "product"][seed % 3], inside=True)
+    assert as_dict(exact_weights(graph, motif, rules)) == pytest.approx(
+        definition.weights(graph, motif, rules)
+    )
+
+
+def test_times_that_only_their_last_bits_tell_apart():
+    times = np.r_[1e18, np.random.default_rng(0).integers(50, size=500) * 1e-9]
+    assert time_order(times).tolist() == np.argsort(times, kind="stable").tolist()
