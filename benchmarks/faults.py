@@ -1,12 +1,13 @@
 """Two sidecars, a writer that adds and deletes accounts, and kills at random moments."""
 
 import random
-import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections import Counter
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 from neo4j.exceptions import DriverError, Neo4jError
@@ -40,11 +41,17 @@ STORED = """
     MATCH (n:Account) WHERE n.motifDegree IS NOT NULL OR EXISTS { (n)-[:MOTIF]-() }
     RETURN n.id, n.motifDegree, COLLECT { MATCH (n)-[r:MOTIF]-(m) RETURN [m.id, r.weight] ORDER BY m.id }
     ORDER BY n.id"""
+DONE = "MATCH (job:MotifJob {status: 'done'}) RETURN count(job)"
 OPEN = "MATCH (job:MotifJob) WHERE job.status IN ['queued', 'running'] RETURN count(job)"
 
 
-def sidecar():
-    return psutil.Popen([*SERVE, "--attempts", "1000"], stderr=subprocess.DEVNULL)
+def sidecar(log):
+    return psutil.Popen([*SERVE, "--attempts", "1000"], stderr=log)
+
+
+def last_start(log):
+    lines = Path(log.name).read_text().splitlines()
+    return max((line for line in lines if '"job.started"' in line), default="")
 
 
 def churn(driver, draw, stop):
@@ -64,7 +71,8 @@ def churn(driver, draw, stop):
 def storm(server, driver, victims, seed):
     """Kills the `victims` in turn. Gives the jobs by status, and the faults by kind."""
     draw, stop, faults = random.Random(seed), threading.Event(), Counter()
-    sidecars = [sidecar(), sidecar()]
+    logs = [tempfile.NamedTemporaryFile() for _ in range(2)]  # noqa: SIM115
+    sidecars = list(map(sidecar, logs))
     writer = threading.Thread(target=churn, args=(driver, random.Random(seed), stop))
     writer.start()
 
@@ -76,9 +84,11 @@ def storm(server, driver, victims, seed):
 
     try:
         for victim in victims:
-            wait_for(lambda: rows("MATCH (j:MotifJob) WHERE j.status = 'running' RETURN j.jobId"))
-            time.sleep(draw.uniform(0, 3))
-            number = draw.randrange(2)
+            # So that each kill meets sidecars that are at work, and most often the one that writes.
+            before = rows(DONE)
+            assert wait_for(lambda before=before: rows(DONE) != before)
+            time.sleep(draw.uniform(0, 0.6))
+            number = max(range(2), key=lambda n: last_start(logs[n]))
             if victim == "neo4j":
                 server.home.process("neo4j").kill()
                 wait_for(lambda: server.home.process("neo4j") is None)
@@ -86,7 +96,7 @@ def storm(server, driver, victims, seed):
             elif victim == "sidecar":
                 sidecars[number].kill()
                 sidecars[number].wait()
-                sidecars[number] = sidecar()
+                sidecars[number] = sidecar(logs[number])
             else:
                 for child in sidecars[number].children():
                     with suppress(psutil.NoSuchProcess):
@@ -97,6 +107,9 @@ def storm(server, driver, victims, seed):
         faults["jobs that never ended"] = int(not wait_for(lambda: rows(OPEN) == [[0]]))
         faults["sidecars that died"] = sum(process.poll() is not None for process in sidecars)
         jobs = Counter(dict(rows("MATCH (job:MotifJob) RETURN job.status, count(*)")))
+        jobs["broken off and taken up again"] = rows(
+            "MATCH (j:MotifJob) RETURN sum(j.attempts - 1)"
+        )[0][0]
     finally:
         stop.set()
         for process in sidecars:
@@ -126,7 +139,7 @@ def wait_for(condition, seconds=120):
 
 
 def run():
-    victims = ["sidecar"] * 80 + ["worker"] * 100 + ["neo4j"] * 20
+    victims = ["sidecar"] * 70 + ["worker"] * 120 + ["neo4j"] * 10
     random.Random(1).shuffle(victims)
     with served() as (server, driver):
         jobs, faults = storm(server, driver, victims, seed=1)

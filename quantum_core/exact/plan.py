@@ -64,15 +64,17 @@ def pinned_plans(
     rules: Rules = PLAIN,
     *,
     distinct: bool = False,
+    free: int = 0,
 ) -> Plans:
     """For each sequence of pinned motif nodes, a plan that lists every assignment.
 
-    With `distinct`, it lists one assignment of each instance.
+    With `distinct`, it lists one assignment of each instance. The last `free` nodes of a sequence
+    are not pinned, but only placed next.
     """
     orders = [best_order(motif, lists, nodes, False) for nodes in pins]
     plans = _plans(motif, lists, rules, orders)
     for plan, order in enumerate(orders if distinct else []):
-        _break_symmetries(motif, order, len(pins[plan]), plans.levels[plan])
+        _break_symmetries(motif, order, len(pins[plan]) - free, plans.levels[plan])
     return plans
 
 

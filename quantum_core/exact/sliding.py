@@ -123,8 +123,10 @@ def _slide(
             _move(data, state.slices, expired, 0)
             expired += 1
         state.nodes[0], state.nodes[1] = data.sources[rank], data.targets[rank]
-        for plan in range(len(edges)):
-            if _can_close(data, plans, state, plan, edges[plan], rank):
+        for first in range(len(edges)):
+            is_new = first == 0 or edges[first, 0] != edges[first - 1, 0]
+            if is_new and _can_close(data, plans, state, first, edges[first, 1], rank):
+                plan = _narrowest(plans, edges, state, first)
                 count, more = _search(data, plans, state, plan, rank, found, count)
                 steps += more
                 if count == len(found) or steps > most_steps:
@@ -150,7 +152,11 @@ def _can_close(data: Sweep, plans: Plans, state: _State, plan: int, edge: int, r
             owner, family = plans.tests[plan, level, t, OWNER], plans.tests[plan, level, t, FAMILY]
             if owner < 2 and plans.tests[plan, level, t, EDGE] >= 0:
                 node = np.uint32(state.nodes[owner])
-                if state.slices[node, family, 0] == state.slices[node, family, 1]:
+                first, last = state.slices[node, family, 0], state.slices[node, family, 1]
+                # The relationship itself leads to no further node.
+                if first == last or (
+                    first + 1 == last and data.sides[family, owner] and data.members[family, rank]
+                ):
                     return False
     for t in range(plans.levels[plan, 1, TEST_COUNT]):
         family, tested = plans.tests[plan, 1, t, FAMILY], plans.tests[plan, 1, t, EDGE]
@@ -162,8 +168,20 @@ def _can_close(data: Sweep, plans: Plans, state: _State, plan: int, edge: int, r
             and _latest(data, state, state.nodes[0], family, state.nodes[1]) < 0
         ):
             return False
-    first, second = data.allowed[state.nodes[0]], data.allowed[state.nodes[1]]
-    return bool(first >> plans.levels[plan, 0, NODE] & second >> plans.levels[plan, 1, NODE] & 1)
+    source, target = data.allowed[state.nodes[0]], data.allowed[state.nodes[1]]
+    return bool(source >> plans.levels[plan, 0, NODE] & target >> plans.levels[plan, 1, NODE] & 1)
+
+
+@inner
+def _narrowest(plans: Plans, edges: Array, state: _State, first: int) -> int:
+    """Of one edge's plans, the one with the fewest candidates for the next node."""
+    best, fewest, plan = first, 2**62, first
+    while plan < len(edges) and edges[plan, 0] == edges[first, 0]:
+        _open(plans, state, plan, 2)
+        if state.scans[2, 2] - state.scans[2, 1] < fewest:
+            best, fewest = plan, state.scans[2, 2] - state.scans[2, 1]
+        plan += 1
+    return best
 
 
 @routine

@@ -53,7 +53,7 @@ def windowed_weights(graph: Graph, motif: Motif, rules: Rules, runner: Runner) -
     if repeats * min(1, repeats * share) ** (motif.size - 2) > _REVISITS:
         return None
     pins, pinned_edges = _closing_edges(motif)
-    plans = pinned_plans(motif, lists, pins, distinct=True)
+    plans = pinned_plans(motif, lists, pins, distinct=True, free=1)
     cuts = np.linspace(0, count, 2 + min(2 * runner.workers - 1, count // _ROWS_PER_PART)).astype(
         int
     )
@@ -121,13 +121,21 @@ def _prepare(
     return data, Lists(starts, others, allowed, none, none, none, none)
 
 
-def _closing_edges(motif: Motif) -> tuple[list[tuple[int, int]], Array]:
-    """One of each class of edges that the symmetries map to each other, in each direction."""
+def _closing_edges(motif: Motif) -> tuple[list[tuple[int, int, int]], Array]:
+    """One of each class of edges that the symmetries map to each other, in each direction.
+
+    Each comes with every node that can be placed next. Also gives the number of its class and its edge.
+    """
     edges = {edge[:2]: number for number, edge in enumerate(motif.edges)}
     if not motif.directed:
         edges |= {(target, source): number for (source, target), number in edges.items()}
     pins = sorted({min((image[a], image[b]) for image in motif.symmetries) for a, b in edges})
-    return pins, np.array([edges[pin] for pin in pins])
+    starts = [
+        (a, b, c)
+        for a, b in pins
+        for c in sorted((motif.neighbours(a) | motif.neighbours(b)) - {a, b})
+    ]
+    return starts, np.array([(pins.index(start[:2]), edges[start[:2]]) for start in starts])
 
 
 def _sweep_part(

@@ -31,6 +31,8 @@ class Payments(NamedTuple):
     targets: Array
     fresh: Array
     """Whether the pair does no routine business."""
+    known: Array
+    """Whether it also paid before the period."""
     opens: Array
     """Whether it is its pair's first."""
     rate: Array
@@ -96,7 +98,9 @@ def weigh_payments(
     amounts = np.ones(len(rows)) if graph.amounts is None else graph.amounts[rows]
     payers = np.log(len(rows) / np.maximum(made, 1))
     by_amount = _weigh_amounts(sources, amounts, made)
-    return Payments(sources, targets, fresh, opens, rate, aim, *by_amount, payers)
+    return Payments(
+        sources, targets, fresh, np.repeat(earlier, counts), opens, rate, aim, *by_amount, payers
+    )
 
 
 @inner

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.flows.evidence import Payments
+from quantum_core.flows.evidence import BANDS, Payments
 from quantum_core.flows.instances import FAN_IN, FAN_OUT, FLOOR, GATHER_SCATTER, as_rows, no_entries
 from quantum_core.flows.timeline import Clock, Lists, Timeline, lists_of, span_evidence
 from quantum_core.runtime.arrays import Array
@@ -34,6 +34,7 @@ class Side(NamedTuple):
 
 
 def side_of(payments: Payments, owners: Array, others: Array, kept: Array) -> Side:
+    kept = kept & ~payments.known
     lists = lists_of(owners, others, payments.low, len(payments.payers), kept)
     firsts = np.flatnonzero(payments.opens & kept)
     firsts = firsts[np.argsort(owners[firsts], kind="stable")]
@@ -89,7 +90,7 @@ def _best_fan(
         if odd_only:  # One payer's odd amounts are odd together.
             evidence += payments.odd[burst].sum() if inward else payments.odd[burst].mean()
         if _is_brief(clock, burst):
-            evidence, burst = _within_window(clock, evidence, burst)
+            evidence, burst = _within_window(clock, evidence, _without_strays(payments, burst))
             best, members = (evidence, burst) if evidence > best else (best, members)
     return best, members
 
@@ -119,6 +120,16 @@ def _batch(
         return -np.inf, pool[:0]
     timing = span_evidence(span, size)
     return _within_window(clock, evidence + timing - math.log1p(timing), batch)
+
+
+@kernel
+def _without_strays(payments: Payments, burst: Array) -> Array:
+    """In a burst of like amounts, one of quite another size is an ordinary payment."""
+    sizes = payments.size[burst]
+    for size in sizes:
+        if 4 * np.sum(np.abs(sizes - size) <= BANDS[-1]) >= 3 * len(burst):
+            return np.asarray(burst[np.abs(sizes - size) < 1])
+    return burst
 
 
 @kernel

@@ -25,6 +25,8 @@ from quantum_core.runtime.arrays import Array
 
 _TO_JOIN = 6.0
 """The evidence that an instance's new payments need, above what a ring's size makes likely."""
+_TO_GO_ON = 3.0
+"""The same for a chain of the `longest` length, which only that limit cut off."""
 _MOST_AT_ONE_ACCOUNT = 20
 _SINGLE = (SCATTER_GATHER, GATHER_SCATTER, FAN_OUT, FAN_IN)
 _PARTICULAR = (CYCLE, LAYERS, *_SINGLE, CHAIN)
@@ -59,7 +61,7 @@ class Cluster:
 
 
 def by_shared_payments(
-    instances: Instances, surprises: Array, least: float, most: int
+    instances: Instances, surprises: Array, least: float, most: int, longest: int
 ) -> list[Cluster]:
     """The best first. An instance that touches a ring joins it if the rest of it is striking too.
 
@@ -85,6 +87,8 @@ def by_shared_payments(
             for payment, gain in zip(own, gains[starts[i] : ends[i]], strict=True):
                 brought[holders.get(payment)] += gain
             needed = _TO_JOIN + math.log(len(ring.payments))
+            if instances.kinds[i] == CHAIN and len(own) == longest and not others:
+                needed = _TO_GO_ON
             parts = [gain for part, gain in brought.items() if part is not ring]
             # One payment of the ring that fits by chance does not tie another ring to it.
             tied = brought[ring] >= (needed if others else 0)

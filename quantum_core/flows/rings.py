@@ -87,7 +87,7 @@ def find_rings(
     least, most = (
         (-math.log10(max_expected), len(rows)) if top is None else (-math.inf, 2 * top + 10)
     )
-    clusters = by_shared_payments(instances, weights, least, most)
+    clusters = by_shared_payments(instances, weights, least, most, longest)
     if clock.timed and graph.amounts is not None:
         clusters = by_same_money(clusters, payments, clock)
     rings = [_ring(cluster, payments, clock, rows) for cluster in clusters[:top]]

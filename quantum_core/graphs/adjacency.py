@@ -7,6 +7,7 @@ from scipy import sparse
 
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import inner, kernel
+from quantum_core.runtime.sorting import FEW, sort_by_digits
 
 FORWARD, BACKWARD = 1, 2
 """Direction bits of a list entry: the edge leaves the list's owner, or enters it."""
@@ -36,7 +37,7 @@ class Adjacency(NamedTuple):
 
 @inner
 def pack(row: int, column: int, bits: int) -> int:
-    """An entry as one integer, so that a single vectorised sort orders all lists."""
+    """An entry as one integer, so that a single sort orders all lists."""
     return int((np.int64(row) << 33) | (np.int64(column) << 2) | bits)
 
 
@@ -49,8 +50,17 @@ def pack_all(rows: Array, columns: Array) -> Array:
 
 
 def from_packed(rows: int, entries: Array) -> Adjacency:
-    """Sort packed entries in place, and merge repeats by joining their bits."""
-    entries.sort()
+    """Sort packed entries, which that overwrites, and merge repeats by joining their bits."""
+    if FEW < len(entries) < 2**32:
+        used = int(np.bitwise_or.reduce(entries))
+        fields = (2, (used >> 2 & 0x7FFFFFFF).bit_length()), (33, (used >> 33).bit_length())
+        halves = [
+            ((shift, width // 2), (shift + width // 2, width - width // 2))
+            for shift, width in fields
+        ]
+        entries = sort_by_digits(entries, [*halves[0], *halves[1]])
+    else:
+        entries.sort()
     return Adjacency(*_unpack(rows, entries))
 
 

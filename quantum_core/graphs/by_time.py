@@ -6,6 +6,10 @@ import numpy as np
 
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
+from quantum_core.runtime.sorting import sort_by_digits
+
+_DIGIT, _DIGITS = 10, 3
+_MOST_MOVES = 16
 
 
 class TimeLists(NamedTuple):
@@ -20,17 +24,42 @@ class TimeLists(NamedTuple):
 def time_order(times: Array) -> Array:
     """The rows by time, and those of one time as they stand."""
     # A sort of integers that hold a coarse time and the row is several times faster than argsort.
-    bits, spread = len(times).bit_length(), float(np.ptp(times)) if len(times) else 0
-    coarse = (
-        (times - times.min(initial=np.inf)).astype(np.float64) / (spread or 1) * 2.0 ** (62 - bits)
+    bits = len(times).bit_length()
+    keys = _keys(times, bits, float(times.min(initial=np.inf)), float(times.max(initial=-np.inf)))
+    keys = sort_by_digits(keys, [(bits + _DIGIT * i, _DIGIT) for i in range(_DIGITS)])
+    order, is_exact = _rows(keys, bits, times)
+    return order if is_exact else order[np.argsort(times[order], kind="stable")]
+
+
+@kernel
+def _keys(times: Array, bits: int, first: float, last: float) -> Array:
+    keys, scale = (
+        np.empty(len(times), np.int64),
+        (2.0 ** (_DIGIT * _DIGITS) - 1) / max(last - first, 1e-200),
     )
-    keys = coarse.astype(np.int64) << bits | np.arange(len(times))
-    keys.sort()
-    order = (keys & (1 << bits) - 1).astype(np.int32)
-    ordered = times[order]
-    if np.any(ordered[1:] < ordered[:-1]):
-        order = order[np.argsort(ordered, kind="stable")]
-    return np.asarray(order)
+    for row in range(len(times)):
+        keys[row] = np.int64((times[row] - first) * scale) << bits | row
+    return keys
+
+
+@kernel
+def _rows(keys: Array, bits: int, times: Array) -> tuple[Array, bool]:
+    """Puts the few times that share a key in order. Also says whether that was enough."""
+    order, is_exact = np.empty(len(keys), np.int32), True
+    for i in range(len(keys)):
+        row, place = keys[i] & (1 << bits) - 1, i
+        while (
+            place
+            and keys[place - 1] >> bits == keys[i] >> bits
+            and times[order[place - 1]] > times[row]
+        ):
+            if i - place == _MOST_MOVES:
+                is_exact = False
+                break
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = row
+    return order, is_exact
 
 
 @kernel

@@ -43,7 +43,8 @@ def attributes(name, value):
             yield f"{name}.{key} as {field.alias}"
             yield from attributes(f"{name}.{key}", getattr(value, key))
     if hasattr(value, "to_frame"):
-        yield f"{name}.to_frame(): {','.join(value.to_frame().columns)}"
+        columns = value.to_frame().columns  # A later release may add some at the end.
+        yield from (f"{name}.to_frame(): {','.join(columns[: n + 1])}" for n in range(len(columns)))
         yield from (f"{name}.{key}" for key in dir(value) if _is_own(key))
 
 

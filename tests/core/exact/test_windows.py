@@ -5,6 +5,7 @@ import pytest
 
 from quantum_core.exact import windowed
 from quantum_core.exact.weights import exact_weights, row_kernel
+from quantum_core.graphs import adjacency
 from quantum_core.graphs.by_time import time_order
 from quantum_core.motifs.catalogue import get_motif
 from quantum_core.motifs.rules import Rules
@@ -57,3 +58,11 @@ def test_only_the_amounts_inside_the_best_window(seed):
 def test_times_that_only_their_last_bits_tell_apart():
     times = np.r_[1e18, np.random.default_rng(0).integers(50, size=500) * 1e-9]
     assert time_order(times).tolist() == np.argsort(times, kind="stable").tolist()
+
+
+def test_both_sorts_give_the_same_lists(monkeypatch):
+    graph = random_graph(0, 700, 5000)
+    lists = [adjacency.from_edges(graph.size, graph.sources, graph.targets, True, True)]
+    monkeypatch.setattr(adjacency, "FEW", 0)
+    lists.append(adjacency.from_edges(graph.size, graph.sources, graph.targets, True, True))
+    assert all(map(np.array_equal, *lists))

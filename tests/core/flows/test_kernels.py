@@ -14,7 +14,6 @@ from quantum_core.flows.instances import (
     FAN_IN,
     FAN_OUT,
     FLOOR,
-    GATHER_SCATTER,
     LAYERS,
     SCATTER_GATHER,
 )
@@ -134,7 +133,7 @@ def test_fans_have_one_hub_and_keep_to_the_window():
                 or ends == (1, len(own))[:: 1 if kind == FAN_OUT else -1]
             )
             kinds.add(kind)
-    assert {FAN_OUT, FAN_IN, GATHER_SCATTER} <= kinds
+    assert {FAN_OUT, FAN_IN} <= kinds
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -28,6 +28,11 @@ def workbook(rows):
     return stream.getvalue()
 
 
+def short_id(value):
+    """Packed files hold the time, and each worker must collect the same ids."""
+    return "bytes" if isinstance(value, bytes) else value[:30]
+
+
 def parquet(frame):
     frame.write_parquet(stream := io.BytesIO())
     return stream.getvalue()
@@ -89,6 +94,7 @@ def test_every_form_gives_the_same_payments(write, form):
         workbook([[1, 2], [2, 3]]),
         parquet(pl.DataFrame({"src": [1, 2], "dst": [2.0, 3.0]})),
     ],
+    ids=short_id,
 )
 def test_lists_with_odd_headers_or_none(write, text):
     assert read(write(text)) == [("1", "2"), ("2", "3")]
@@ -215,7 +221,7 @@ def test_a_doubtful_decimal_mark_needs_an_option(write):
         ),
         ("a," + "b" * 2**21, "Line 1 is longer than 1 MiB"),
     ],
-    ids=lambda value: str(value)[:30],
+    ids=short_id,
 )
 def test_a_bad_file_is_named(write, content, message):
     with pytest.raises(InputError, match=message):

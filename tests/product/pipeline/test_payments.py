@@ -85,10 +85,14 @@ def test_epoch_milliseconds_are_not_taken_for_seconds():
     assert qmotif.weights(frame, time_unit="milliseconds", **options).report.pair_count == 3
 
 
-@pytest.mark.parametrize("option", [{"window": 1}, {"ordered": True}, {"weighting": "min"}])
-def test_what_a_method_cannot_honour_is_refused_by_name(option):
-    with pytest.raises(InputError, match=f"counting cannot honour {next(iter(option))}"):
-        qmotif.weights(RING, method="counting", time_property="amount", **option)
+def test_amounts_inside_the_window():
+    rows = [("a", "b", 5, 1), ("a", "b", 900, 50), ("b", "c", 7, 2), ("c", "a", 6, 3)]
+    frame = pl.DataFrame(rows, ["from", "to", "weight", "at"], orient="row")
+    options = {"motif": "cycle3", "time_property": "at", "window": 5, "weighting": "min"}
+    assert qmotif.weights(frame, **options).to_dict()["a", "b"] == 6
+    assert qmotif.weights(frame, window_amounts=True, **options).to_dict()["a", "b"] == 5
+    with pytest.raises(InputError, match="windowAmounts needs"):
+        qmotif.weights(frame, window_amounts=True, method="counting", **options)
 
 
 @pytest.mark.parametrize("method", ["exact", "counting", "grover"])

@@ -238,7 +238,7 @@ def is_alive(process):
 def test_a_storm_of_kills(db, server):
     jobs, faults = storm(server, db.driver, ["worker", "sidecar", "worker"], seed=3)
     db("MATCH (sidecar:MotifSidecar) DELETE sidecar")
-    assert (list(jobs), +faults) == (["done"], {})
+    assert (jobs["done"] > 3, jobs["failed"], +faults) == (True, 0, {})
 
 
 def test_a_read_only_database_and_then_a_timeout(db, server, start_sidecar):

@@ -168,16 +168,27 @@ def _in_band(numbers: Array, factor: float) -> Array:
 
 
 def _epoch_unit(numbers: Array) -> str | None:
-    known = numbers[numbers > 0]
-    fitting = (unit for unit, factor in EPOCH_UNITS.items() if _in_band(known, factor).all())
-    return next(fitting, None) if len(known) else None
+    ends = _extremes(numbers)
+    return next(
+        (unit for unit, factor in EPOCH_UNITS.items() if _in_band(ends, factor).all()), None
+    )
+
+
+def _extremes(numbers: Array) -> Array:
+    """The least and the greatest positive one."""
+    positive = numbers > 0
+    return np.array(
+        [numbers.min(where=positive, initial=np.inf), numbers.max(where=positive, initial=0)]
+    )
 
 
 def _in_one_unit(
     numbers: Array, beside_dates: bool, name: str, config: Config
 ) -> tuple[Array, list[str]]:
     """Numbers since 1970 show their unit by their size, so a mix of units can be put right."""
-    scale = per_second(config.time_unit)
+    scale, (least, most) = per_second(config.time_unit), _extremes(numbers)
+    if not beside_dates and most < 100 * least:
+        return numbers, []
     bands = {unit: _in_band(numbers, factor) for unit, factor in EPOCH_UNITS.items()}
     present = [unit for unit, band in bands.items() if band.any()]
     strays = (numbers > 0) & ~np.any(list(bands.values()), axis=0)
