@@ -25,7 +25,7 @@ test-newest:
 test-lowest: $(VENV)/has-dev
 	$(BIN)/python -m tests.lowest > $(VENV)/lowest.txt
 	$(PYTHON) -m venv $(VENV)/lowest
-	$(VENV)/lowest/bin/pip install --quiet --constraint $(VENV)/lowest.txt --editable '.[dev]'
+	$(VENV)/lowest/bin/pip install --quiet --prefer-binary --constraint $(VENV)/lowest.txt --editable '.[dev]'
 	$(VENV)/lowest/bin/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint: $(VENV)/has-dev

@@ -14,7 +14,7 @@ from quantum_core.runtime.jit import kernel, routine
 _MAX_ROUNDS = 400
 _MAX_CELLS_AT_ONCE = 2**22
 _MENU_RATIO = 1.02
-_NEAR = 0.92
+_NEAR = 0.97
 _GROWTH = 60
 """How many places up the menu of depths one round may go, at first."""
 
@@ -112,7 +112,7 @@ def _grid(bits: int, multiple: int, epsilon: float) -> _Grid:
     middles = np.floor((lowest + highest) / (2 * multiple)) * multiple
     # Most pairs have few instances. The prior affects the cost, never the guarantee.
     ranks = bounds[:-1].clip(1)
-    prior = np.diff(bounds) * np.where(ranks <= 10, 1 + 0.1 * ranks, 1.5 * (10 / ranks) ** 1.2)
+    prior = np.diff(bounds) * np.where(ranks <= 10, 1 + 0.3 * ranks, 0.7 * (10 / ranks) ** 1.3)
     deepest = (math.sqrt(size) + 2) / math.sqrt(epsilon) + 4 / epsilon
     menu = _MENU_RATIO ** np.arange(math.log(deepest + 1, _MENU_RATIO) + 1)
     iterations = np.unique(menu.astype(np.int64) - 1)

@@ -7,6 +7,7 @@ from distributed import LocalCluster
 
 import qmotif
 from qmotif.local.server import free_port
+from qmotif.local.synthetic import town_payments
 from tests.definition import planted_blocks
 
 GRAPH = planted_blocks(0, 8, 300, 0.05, 0.002)[0]
@@ -32,6 +33,15 @@ def test_dask_gives_the_result_of_one_machine(workers, edges, options):
     here, there = (qmotif.weights(edges, scheduler=s, **options) for s in (None, workers[0]))
     assert here.to_dict() == there.to_dict() != {}
     assert here.report.oracle_queries == there.report.oracle_queries
+
+
+def test_dask_gives_the_same_rings_and_windows(workers):
+    payments = town_payments(people=800)[0]
+    timed = {"motif": "cycle3", "time_property": "time", "window": "30d"}
+    for task, options in ((qmotif.rings, {}), (qmotif.weights, timed)):
+        here, there = (task(payments, scheduler=s, **options).to_frame() for s in (None, workers[0]))
+        assert len(here)
+        assert here.equals(there)
 
 
 def test_a_killed_worker_changes_nothing(workers):

@@ -8,11 +8,12 @@ import sys
 import tarfile
 
 import neo4j
+import pytest
 
 import qmotif
 from qmotif.local.home import Home
 from qmotif.local.server import Server, free_port
-from tests.support import PASSWORD, ROOT, TWO_RINGS, Db, Sidecar, eventually, missing
+from tests.support import PASSWORD, ROOT, TWO_RINGS, Db, Sidecar, eventually
 
 RELEASE = "2fbb48d"
 WRITE = f"""
@@ -28,7 +29,7 @@ def released_code(folder):
         ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=False
     )
     if archive.returncode:
-        missing(f"The history lacks the release {RELEASE}.")
+        pytest.skip(f"The history lacks the release {RELEASE}.")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
     shutil.move(folder / "plugin/qmotif", folder)

@@ -20,8 +20,20 @@ class Witness:
     unpinned: bool = False
     """Whether it had to go by the nodes' marks."""
 
+    def __post_init__(self) -> None:
+        self._transaction: Transaction | None = None
+        self._seen = np.zeros(self.network.graph.size, bool)
+
     def gone(self, tx: Transaction, nodes: Array) -> Array:
         """The nodes that were deleted since the read, and those for which that is not known."""
+        if tx is not self._transaction:  # Within one, an id stays with the node that it saw.
+            self._transaction, self._seen[:] = tx, False
+        nodes = nodes[~self._seen[nodes]]
+        gone = self._look(tx, nodes)
+        self._seen[np.setdiff1d(nodes, gone)] = True
+        return gone
+
+    def _look(self, tx: Transaction, nodes: Array) -> Array:
         if not self.unpinned:
             present = self._present(tx, nodes, None)
             # In this order: if the pin still holds, it held while we looked.

@@ -22,7 +22,8 @@ def plot_clusters(
     report: Report, graph: MotifGraph, names: pl.Series, labels: Array, profile: Array, path: Path
 ) -> None:
     with canvas(path, 13, 8) as figure:
-        axes = figure.subplot_mosaic([["graph", "cut"], ["graph", "sizes"]], width_ratios=[3, 1])
+        upper = "cut" if report.eigenvalues or len(profile) else "sizes"
+        axes = figure.subplot_mosaic([["graph", upper], ["graph", "sizes"]], width_ratios=[3, 1])
         method = report.method + (f" on {report.backend}" if report.backend else "")
         figure.suptitle(
             f"{report.motif[:70]} ({method}): {report.community_count:,} clusters of "
@@ -34,7 +35,8 @@ def plot_clusters(
             axes["graph"].text(0.5, 0.5, "The motif never occurs.", ha="center")
             return
         _draw_graph(axes["graph"], graph, names, labels)
-        _draw_cut(axes["cut"], report, profile)
+        if upper == "cut":
+            _draw_cut(axes["cut"], report, profile)
         sizes, conductances = np.array([(c.size, c.conductance) for c in report.clusters]).T
         colours = [_colour(cluster.community_id) for cluster in report.clusters]
         axes["sizes"].scatter(
