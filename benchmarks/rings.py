@@ -2,10 +2,7 @@
 
 import os
 import random
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import igraph
@@ -15,6 +12,7 @@ from snapml import GraphFeaturePreprocessor
 
 import qmotif
 from benchmarks.graphs import data_file
+from benchmarks.processes import QMOTIF, measure
 from benchmarks.timing import best, ratio, ratio_table, row, table
 
 FILES = ("amlworld", "amlsim", "amlgentex", "tide")
@@ -131,12 +129,8 @@ def scale():
             ]
             pl.concat(copies).head(count).write_csv(path, datetime_format="%Y-%m-%dT%H:%M:%SZ")
             del copies
-            started = time.perf_counter()
-            command = [sys.executable, "-m", "qmotif", "rings", path, "-o", output]
-            _, status, usage = os.wait4(subprocess.Popen(command, stderr=subprocess.DEVNULL).pid, 0)
-            assert status == 0
-            seconds = time.perf_counter() - started
-            row(count, seconds, usage.ru_maxrss / 1024, pl.read_csv(output)["ring"].n_unique())
+            seconds, peak = measure([*QMOTIF, "rings", path, "-o", output], 1)
+            row(count, seconds, peak / 2**20, pl.read_csv(output)["ring"].n_unique())
 
 
 def run():

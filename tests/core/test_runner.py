@@ -39,7 +39,9 @@ def test_dask_gives_the_same_rings_and_windows(workers):
     payments = town_payments(people=800)[0]
     timed = {"motif": "cycle3", "time_property": "time", "window": "30d"}
     for task, options in ((qmotif.rings, {}), (qmotif.weights, timed)):
-        here, there = (task(payments, scheduler=s, **options).to_frame() for s in (None, workers[0]))
+        here, there = (
+            task(payments, scheduler=s, **options).to_frame() for s in (None, workers[0])
+        )
         assert len(here)
         assert here.equals(there)
 
