@@ -67,7 +67,7 @@ def in_order(graph: Graph) -> Array:
 def shares(values: Array) -> tuple[Array, Array]:
     """For each value, the share of all that are below it, and the share that are not above it."""
     _, kinds, counts = np.unique(values, return_inverse=True, return_counts=True)
-    upto = (np.r_[0, np.cumsum(counts)] / len(values)).astype(np.float32)
+    upto = (np.r_[0, np.cumsum(counts)] / max(1, len(values))).astype(np.float32)
     return upto[kinds], upto[kinds + 1]
 
 

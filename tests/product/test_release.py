@@ -67,16 +67,20 @@ def test_the_images_install_steps(image):
     assert re.search(r"^USER [1-9]", DOCKERFILE, re.MULTILINE)
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_demo_works_once_installed(image, repository, origin, tmp_path):
+def install(image, package):
+    """Gives each file of the package with its hash."""
+    run(image / "pip", "uninstall", "--yes", "qmotif")
+    run(image / "pip", "install", "--no-compile", package)
+    (record,) = image.parent.glob("lib/*/site-packages/qmotif-*.dist-info/RECORD")
+    return [line for line in record.read_text().splitlines() if ".dist-info/" not in line]
+
+
+def test_the_demo_works_from_a_wheel_and_a_git_url(image, repository, tmp_path):
     if not shutil.which("mvn"):
         missing("No Maven.")
-    package = f"git+{repository.as_uri()}"
-    if origin == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path, repository)
-        (package,) = tmp_path.glob("*.whl")
-    run(image / "pip", "uninstall", "--yes", "qmotif")
-    run(image / "pip", "install", package)
+    from_git = install(image, f"git+{repository.as_uri()}")
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, repository)
+    assert install(image, *tmp_path.glob("*.whl")) == from_git
     run(image / "qmotif", "demo", "--payments", "payments.csv", cwd=tmp_path)
     assert "fan-in" in run(
         image / "qmotif", "rings", "payments.csv", "--html", "c.html", cwd=tmp_path

@@ -1,11 +1,9 @@
-"""What operators see: JSON logs, and health and metrics."""
+"""What operators scrape: health and metrics."""
 
 import errno
 import json
-import sys
 import threading
 import time
-from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from prometheus_client import (
@@ -21,12 +19,6 @@ from quantum_core.errors import InputError
 
 DEFAULT_PORT = 9464
 _STALE_SECONDS = 15
-
-
-def log(event: str, level: str = "info", **fields: object) -> None:
-    now = datetime.now(UTC).isoformat(timespec="milliseconds")
-    line = json.dumps({"time": now, "level": level, "event": event, **fields}, default=str)
-    print(line, file=sys.stderr, flush=True)
 
 
 class Monitor:

@@ -12,7 +12,8 @@ from qmotif.database.migrations import MigrationError, migrate
 from qmotif.database.schedules import create_schedule, due_schedules, fire
 from qmotif.motifs import enrichment_name
 from qmotif.sidecar.bell import Bell
-from qmotif.sidecar.monitor import Monitor, log
+from qmotif.sidecar.logs import log, log_libraries
+from qmotif.sidecar.monitor import Monitor
 from qmotif.sidecar.pool import Limits, Pool
 from qmotif.sidecar.worker import Outcome
 from quantum_core.errors import InputError, QmotifError
@@ -43,6 +44,7 @@ class Sidecar:
         self._broken_schedules: set[str] = set()
 
     def run(self) -> None:
+        log_libraries()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._on_signal)
         with closing(self._pool) as pool, closing(Bell(self._database)) as bell:

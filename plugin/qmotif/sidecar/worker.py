@@ -12,6 +12,7 @@ import psutil
 
 from qmotif.database.connection import Database, ForbiddenError, Row, UnavailableError
 from qmotif.database.jobs import Job, LeaseLostError
+from qmotif.sidecar.logs import log_libraries
 from quantum_core.errors import QmotifError
 
 _STAGES = {
@@ -76,6 +77,7 @@ def _serve(pipe: Connection, scheduler: str | None) -> None:
     # A signal to the whole process group is the sidecar's to act on.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
+    log_libraries()
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     from qmotif.api import cluster
     from qmotif.sidecar.perform import perform

@@ -139,7 +139,7 @@ def cost_part(result: QuantumResult, config: Config) -> CostPart:
     if use := result.sampler:
         sent = result.backend.allowance  # type: ignore[attr-defined]
         use = use.model_copy(update={"jobs_sent": sent.jobs, "shots_sent": sent.shots})
-        notes += _on_signal(use)
+        doubts += _on_signal(use)
     if config.method == "quantum-spectral" and not ledger.spanner_calls:
         notes.append("No spanner was built: at this size the sparsifier just finds every pair.")
     return CostPart(

@@ -72,14 +72,13 @@ def test_verdicts_outlive_reruns_and_clean(db, town):
     assert db.snapshot() == before
 
 
-def test_three_nights(db, start_sidecar):
+def test_three_nights(db, sidecar):
     now = datetime.now(UTC).replace(tzinfo=None)
     payments, planted = town_payments(people=800)
     plotters = pl.col("payer").is_in(list(set().union(*planted.values())))
     qmotif.load(
         payments.filter(~plotters).with_columns(pl.col("time") + (now - payments["time"].max()))
     )
-    sidecar = start_sidecar()
 
     def pay(path, amount, days_ago):
         start = now - timedelta(days=days_ago)

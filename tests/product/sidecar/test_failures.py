@@ -1,3 +1,6 @@
+import json
+import subprocess
+import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -268,3 +271,14 @@ def test_a_read_only_database_and_then_a_timeout(db, server, start_sidecar):
             qmotif.cluster(db.uri, motif="edge", k=1, write=True)
     finally:
         restart("")
+
+
+def test_what_libraries_print_is_json_too():
+    script = """
+import logging, warnings
+from qmotif.sidecar.logs import log_libraries
+log_libraries()
+logging.getLogger("neo4j.io").error("defunct")
+warnings.warn("old")"""
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stderr
+    assert [json.loads(line)["level"] for line in printed.splitlines()] == ["error", "warning"]
