@@ -119,6 +119,8 @@ class Server:
         first = ["server.memory.pagecache.size=1g"]
         if self._calendar:  # As in the file that those versions ship.
             first.append("db.query.default_language=CYPHER_25")
+        else:  # Or it idles for ten seconds after the databases have closed.
+            first.append("internal.dbms.bolt.netty_server_shutdown_quiet_period=0")
         lines = path.read_text().splitlines() if path.exists() else first
         lines = [line for line in lines if line.partition("=")[0].strip() not in settings]
         path.write_text("\n".join([*lines, *map("=".join, settings.items()), ""]))
