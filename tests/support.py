@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from neo4j import Query
 
 ROOT = Path(__file__).parent.parent
 SECRET = "s3cr3t"
@@ -39,7 +40,8 @@ class Db:
         self.driver, self.uri = driver, uri
 
     def __call__(self, text, **parameters):
-        return [dict(record) for record in self.driver.execute_query(text, parameters).records]
+        query = Query(text, timeout=300)  # A test's short server timeout is for the product.
+        return [dict(record) for record in self.driver.execute_query(query, parameters).records]
 
     def value(self, text, **parameters):
         (row,) = self(text, **parameters)

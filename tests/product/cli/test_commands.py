@@ -36,7 +36,7 @@ def test_standard_input_in_a_real_process():
 def test_a_first_run_says_that_it_compiles_and_a_second_does_not(tmp_path):
     command = [sys.executable, "-m", "qmotif", "weights", "-"]
     options = {"input": TEXT, "capture_output": True, "text": True, "check": True}
-    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path)}
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path), "NUMBA_CACHE_DIR": ""}
     said = [subprocess.run(command, env=environment, **options).stderr for _ in range(2)]
     assert ["Compiling" in text for text in said] == [True, False]
     assert list(tmp_path.rglob("*.nbc"))

@@ -42,7 +42,7 @@ def touched_strangers(db):
 
 
 def end_other_transactions(db):
-    rows = db("SHOW TRANSACTIONS WHERE NOT currentQuery STARTS WITH 'SHOW'")
+    rows = db("SHOW TRANSACTIONS WHERE NOT coalesce(currentQuery, '') STARTS WITH 'SHOW'")
     db("TERMINATE TRANSACTIONS $ids", ids=[row["transactionId"] for row in rows])
 
 

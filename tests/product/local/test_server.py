@@ -58,7 +58,8 @@ def test_another_database_that_is_read_only(server, tmp_path, monkeypatch):
     )
     other.home.create()
     conf = tmp_path / "conf/neo4j.conf"
-    conf.write_text("initial.dbms.default_database=ledger\n")
+    usual = (server.home.path / "conf/neo4j.conf").read_text()
+    conf.write_text(f"{usual}initial.dbms.default_database=ledger\n")
     monkeypatch.delenv("NEO4J_PASSWORD")
     other.start(print)
     try:
