@@ -20,6 +20,7 @@ JOBS = [
     ("football", {"objective": "modularity", **NEAREST}, 0.88),
     ("polblogs", {"objective": "modularity", **NEAREST}, 0.79),
     ("cora", {"objective": "modularity", "k": 7, **NEAREST}, 0.30),
+    ("cora", {"objective": "modularity", "k": 7, **NEAREST, "motif": ["triangle", "edge"]}, 0.30),
     ("dblp", {"objective": "density", "normalize": "degree"}, 0.75),
     ("dblp", {"objective": "modularity", "normalize": "degree"}, 0.45),
 ]

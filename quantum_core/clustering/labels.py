@@ -43,6 +43,19 @@ def label_unmatched(
     return labels
 
 
+def join_outlying(graph: Graph, labels: Array, outlying: Array) -> Array:
+    """Each cluster of these nodes joins, whole, the other cluster that most of them are nearest to."""
+    others = labels.copy()
+    others[outlying] = -1
+    nearest = label_unmatched(graph, others, "nearest")[outlying]
+    reached = nearest >= 0
+    clusters, offers, _ = _ranked_overlaps(labels[outlying][reached], nearest[reached])
+    joining, first = np.unique(clusters, return_index=True)
+    numbers = np.r_[np.arange(labels.max() + 1), -1]
+    numbers[joining] = offers[first]
+    return np.asarray(numbers[labels])
+
+
 def _places(joining: Array, labels: Array) -> Array:
     """How many members each newcomer finds in its cluster, if they come in their order."""
     order, places = np.argsort(joining, kind="stable"), np.empty(len(joining), int)

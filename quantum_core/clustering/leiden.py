@@ -72,18 +72,24 @@ def by_modularity(matrix: Any, resolution: float | None, seed: int) -> Communiti
 
 
 def with_count(matrix: Any, modularity: bool, count: int, seed: int) -> Communities:
-    """Searches the resolution. If none gives `count`, the nearest finer clusters are merged."""
+    """Searches the resolution, and merges each finer clustering on the way down to `count`.
+
+    Of those, it keeps the most modular. A low resolution alone gives a giant and some crumbs.
+    """
     resolution, low, high = 1.0 if modularity else _DENSITY * matrix.data.mean(), 0.0, math.inf
-    finer = Communities(np.arange(matrix.shape[0]), resolution)
+    finer = []
     for _ in range(_BISECTIONS):
         labels = leiden(matrix, modularity, resolution, seed)
-        if count <= labels.max() + 1 <= finer.labels.max() + 1:
-            finer = Communities(labels, resolution)
-        low, high = (resolution, high) if labels.max() + 1 < count else (low, resolution)
-        if labels.max() + 1 == count or high < 1.02 * low:
+        found = labels.max() + 1
+        if found >= count:
+            finer.append(Communities(_merged(matrix, labels, count), resolution))
+        low, high = (resolution, high) if found < count else (low, resolution)
+        if found == count or high < 1.02 * low:
             break
         resolution = high / 4 if not low else low * 4 if high == math.inf else math.sqrt(low * high)
-    return Communities(_merged(matrix, finer.labels, count), finer.resolution)
+    if not finer:
+        return Communities(_merged(matrix, np.arange(matrix.shape[0]), count), resolution)
+    return max(finer, key=lambda one: np.subtract(*_shares_inside(matrix, one.labels)))
 
 
 def capped(matrix: Any, labels: Array, max_size: int, seed: int) -> Array:
@@ -109,10 +115,15 @@ def _members(labels: Array) -> list[Array]:
     return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
 
 
-def _fitted(matrix: Any, labels: Array) -> float | None:
+def _shares_inside(matrix: Any, labels: Array) -> tuple[float, float]:
+    """Of all weight, what lies inside the clusters, and what would by chance."""
     total = matrix.data.sum()
     inside = matrix.data[_inside(matrix, labels)].sum() / total
-    by_chance = np.sum((np.bincount(labels, matrix.sum(axis=1)) / total) ** 2)
+    return inside, np.sum((np.bincount(labels, matrix.sum(axis=1)) / total) ** 2)
+
+
+def _fitted(matrix: Any, labels: Array) -> float | None:
+    inside, by_chance = _shares_inside(matrix, labels)
     if not by_chance < inside < 1 - 1e-12:
         return None
     inner, outer = inside / by_chance, (1 - inside) / (1 - by_chance)

@@ -69,8 +69,9 @@ def _by_leiden(
 ) -> Partition:
     result = Partition(components.labels.copy())
     count = len(components.sizes)
-    if k is not None and k < count:  # Then k is for those that are big enough to be one of k.
-        count = components.main(k, parts=2)
+    if k is not None:  # It is for the components that are big enough to be one of k.
+        count = components.main(k, parts=2 if k < count else 10)
+        result.outlying = np.flatnonzero(components.labels >= count)
     if count:
         nodes, matrix = components.first(count)
         if k is None:

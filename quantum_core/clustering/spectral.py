@@ -33,6 +33,8 @@ class Partition:
     """The conductance along a sweep."""
     warnings: list[str] = field(default_factory=list)
     resolution: float | None = None
+    outlying: Array = field(default_factory=lambda: np.empty(0, int))
+    """The nodes of the small components that Leiden left beyond k."""
 
 
 class Cutter:

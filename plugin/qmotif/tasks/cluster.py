@@ -18,8 +18,9 @@ from qmotif.stages.measures import quality_part
 from qmotif.stages.run import Run
 from qmotif.stages.weigh import weigh
 from qmotif.summaries import Grid, Line, number, on_storing, on_weights
-from quantum_core.clustering.labels import keep_numbers, label_unmatched
+from quantum_core.clustering.labels import join_outlying, keep_numbers, label_unmatched
 from quantum_core.clustering.partition import partition
+from quantum_core.clustering.spectral import by_size
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 
@@ -41,6 +42,8 @@ def perform(run: Run) -> ClusterResult:
         config.resolution,
         config.max_size,
     )
+    if config.unmatched == "nearest" and config.max_size is None and len(parts.outlying):
+        parts.labels = by_size(join_outlying(network.graph, parts.labels, parts.outlying))
     labels = _with_unmatched(network, parts.labels, config)
 
     store, nodes, before = None, np.empty(0, int), np.empty(0, int)

@@ -186,6 +186,23 @@ def test_leiden_gives_connected_clusters_and_the_asked_number(objective, k):
     assert k or objective == "density" or adjusted_rand_score(truth, result.labels) == 1
 
 
+@pytest.mark.parametrize("objective", ["modularity", "density"])
+def test_a_crumb_is_not_one_of_leidens_k(objective):
+    graph, truth = planted_blocks(0, 2, 60)
+    crumb = [(120, 121), (121, 122), (122, 120), (122, 0)]
+    edges = np.r_[np.stack([graph.sources, graph.targets], 1), crumb]
+    apart = qmotif.cluster(edges, objective=objective, k=2).labels
+    assert adjusted_rand_score([*truth, 2, 2, 2], apart) == 1
+    joined = qmotif.cluster(edges, objective=objective, k=2, unmatched="nearest").labels
+    assert adjusted_rand_score([*truth, *[truth[0]] * 3], joined) == 1
+
+
+def test_a_small_k_gives_no_giant(data):
+    options = {"motif": ["triangle", "edge"], "objective": "modularity", "k": 7}
+    labels = qmotif.cluster(data / "communities/cora-edges.csv.gz", **options).labels
+    assert np.bincount(labels).max() < len(labels) / 2
+
+
 def test_the_resolution_of_density_is_a_mean_weight():
     def count(resolution):
         found = qmotif.cluster(nx.complete_graph(6), objective="density", resolution=resolution)
