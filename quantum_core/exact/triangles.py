@@ -1,17 +1,19 @@
 """Motifs of three nodes that are all linked."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from quantum_core.exact.shapes import weight_table
+from quantum_core.exact.sieves import Moments, may_coincide, maybe_among, maybe_mutual, moments_of
 from quantum_core.graphs.adjacency import Adjacency
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.graphs.ranked import Ranked
 from quantum_core.motifs.motif import Motif
-from quantum_core.runtime.arrays import Array, Int
-from quantum_core.runtime.jit import inner, kernel
+from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import kernel
 from quantum_core.runtime.runner import Runner
 
 _SLOTS = [(0, 1), (0, 2), (1, 2)]
@@ -23,13 +25,32 @@ def is_triangle(motif: Motif) -> bool:
 
 def triangle_weights(graph: Graph, motif: Motif, runner: Runner) -> MotifGraph:
     if len(motif.edges) == 6:  # Only mutual pairs can take part.
-        graph = Graph(graph.size, *_maybe_mutual(graph.sources, graph.targets))
+        graph = Graph(graph.size, *maybe_mutual(graph.sources, graph.targets))
     ranked = graph.ranked
     return ranked.motif_graph(triangle_counts(ranked, motif, runner))
 
 
-def triangle_counts(ranked: Ranked, motif: Motif, runner: Runner) -> Array:
-    """The weight of each ranked edge, in O(m^1.5)."""
+def on_triangles(graph: Graph, motif: Motif, window: float | None, runner: Runner) -> Graph:
+    """Without most relationships that lie in no triangle of the motif's shape and window.
+
+    Finding those is far cheaper than a search that tests times, amounts, types or labels.
+    """
+    shape = replace(
+        motif,
+        edges=tuple(dict.fromkeys(edge._replace(types=frozenset()) for edge in motif.edges)),
+        anchors=(0, 1, 2),
+        labels=(frozenset(),) * 3,
+        structural=False,
+    )
+    counts = triangle_counts(graph.ranked, shape, runner, moments_of(graph, window))
+    first, second, _ = graph.ranked.counted_pairs(counts)
+    return graph.keeping(maybe_among(first, second, graph.sources, graph.targets))
+
+
+def triangle_counts(
+    ranked: Ranked, motif: Motif, runner: Runner, moments: Moments | None = None
+) -> Array:
+    """The weight of each ranked edge, in O(m^1.5). `moments` rules some triangles out."""
     table = weight_table(motif, _SLOTS)
     per_edge = np.stack([table[..., a, b].ravel() for a, b in _SLOTS], axis=1)
     # Whether a triangle can count, given uv's direction bits and the sets that uw and vw may have.
@@ -38,11 +59,13 @@ def triangle_counts(ranked: Ranked, motif: Motif, runner: Runner) -> Array:
         np.einsum("abc,ib,jc->aij", per_edge.any(axis=1).reshape(4, 4, 4), members, members) > 0
     )
     # An edge's weight is at most 6 n, which 32 bits hold for every graph that Graph accepts.
-    return ranked.tally(partial(_count, per_edge.astype(np.uint32), useful), runner)
+    return ranked.tally(partial(_count, per_edge.astype(np.uint32), useful, moments), runner)
 
 
 @kernel
-def _count(table: Array, useful: Array, lists: Adjacency, first: int, stride: int) -> Array:
+def _count(
+    table: Array, useful: Array, moments: Moments | None, lists: Adjacency, first: int, stride: int
+) -> Array:
     # Unsigned indices spare Numba the test for negative ones.
     indptr, indices, bits = lists.indptr.view(np.uint64), lists.indices.view(np.uint32), lists.bits
     counts = np.zeros(len(indices), np.uint32)
@@ -74,33 +97,13 @@ def _count(table: Array, useful: Array, lists: Adjacency, first: int, stride: in
                 vw = closing[hit]
                 uw = start + marks[indices[vw]] - one
                 state = bits[uv] << 4 | bits[uw] << 2 | bits[vw]
+                if moments is not None and not (
+                    table[state, 0] and may_coincide(moments, u, indices[uv], indices[vw])
+                ):
+                    continue
                 counts[uv] += table[state, 0]
                 counts[uw] += table[state, 1]
                 counts[vw] += table[state, 2]
         for uv in range(start, end):
             marks[indices[uv]] = 0
     return counts
-
-
-@kernel
-def _maybe_mutual(sources: Array, targets: Array) -> tuple[Array, Array]:
-    """All arcs whose reverse exists, and a few others: a Bloom filter is cheaper than a sort."""
-    bits = int(np.log2(len(sources) + 1)) + 1
-    seen = np.zeros(1 << bits, np.uint8)
-    for i in range(len(sources)):
-        slot, shift = _slot(sources[i], targets[i], bits)
-        seen[slot] |= (1 + (sources[i] < targets[i])) << shift
-    first, second, size = np.empty_like(sources), np.empty_like(targets), 0
-    for i in range(len(sources)):
-        slot, shift = _slot(sources[i], targets[i], bits)
-        first[size], second[size] = sources[i], targets[i]
-        size += seen[slot] >> shift & 3 == 3
-    return first[:size], second[:size]
-
-
-@inner
-def _slot(source: int, target: int, bits: int) -> tuple[Int, Int]:
-    """Where a pair keeps its two direction bits."""
-    key = np.uint64(min(source, target) << 32 | max(source, target)) * np.uint64(0x9E3779B97F4A7C15)
-    place = np.int64(key >> np.uint64(62 - bits))
-    return np.uint64(place >> 2), 2 * (place & 3)

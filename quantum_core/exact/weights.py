@@ -9,7 +9,7 @@ from quantum_core.exact.common import common_neighbour_kernel, is_common_neighbo
 from quantum_core.exact.general import general_kernel
 from quantum_core.exact.rows import RowKernel
 from quantum_core.exact.squares import is_square, square_kernel
-from quantum_core.exact.triangles import is_triangle, triangle_weights
+from quantum_core.exact.triangles import is_triangle, on_triangles, triangle_weights
 from quantum_core.exact.wedges import wedge_kernel
 from quantum_core.exact.windowed import windowed_weights
 from quantum_core.graphs.graph import Graph
@@ -33,6 +33,8 @@ def exact_weights(
     The result is the same for any runner. A job beyond `budget` is refused before it starts.
     """
     runner = runner or Runner()
+    if is_triangle(motif) and not is_per_edge(motif, rules):
+        graph = on_triangles(graph, motif, rules.window, runner)
     if is_per_edge(motif, rules) and is_triangle(motif):
         weights = triangle_weights(graph, motif, runner)
     elif is_per_edge(motif, rules):

@@ -29,9 +29,12 @@ class Ranked(NamedTuple):
         task = partial(_strided, counter, self.lists, stride)
         return np.asarray(reduce(iadd, runner.map("Counting motifs", task, range(stride))))
 
+    def counted_pairs(self, counts: Array) -> tuple[Array, Array, Array]:
+        """The two nodes and the count of each edge that has one."""
+        return _counted_pairs(self.lists, self.nodes, counts)
+
     def motif_graph(self, counts: Array) -> MotifGraph:
-        pairs = _counted_pairs(self.lists, self.nodes, counts)
-        return MotifGraph.from_pairs(len(self.nodes), *pairs)
+        return MotifGraph.from_pairs(len(self.nodes), *self.counted_pairs(counts))
 
     def sums(self, wanted: int, values: Array) -> Array:
         """For each node, the sum over its neighbours in one of the wanted directions."""

@@ -76,11 +76,15 @@ class Sheet:
         if self.undirected:
             return np.ones(len(self.frame), bool)
         for column in self.frame:  # Gephi's edge tables.
-            if column.name.lower() == "type" and column.dtype == pl.String:
-                kinds = column.str.to_lowercase()
-                if kinds.is_in(["directed", "undirected", "mutual", ""]).all():
-                    return kinds.is_in(["undirected", "mutual"]).fill_null(False).to_numpy()
+            is_type = column.name.lower() == "type" and column.dtype == pl.String
+            if is_type and _are_directions(column.head(100)) and _are_directions(column):
+                both_ways = column.str.to_lowercase().is_in(["undirected", "mutual"])
+                return both_ways.fill_null(False).to_numpy()
         return None
+
+
+def _are_directions(column: pl.Series) -> bool:
+    return bool(column.str.to_lowercase().is_in(["directed", "undirected", "mutual", ""]).all())
 
 
 def _ids(frame: pl.DataFrame, names: Sequence[str]) -> pl.Series:

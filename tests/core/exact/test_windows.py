@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from quantum_core.exact import windowed
+from quantum_core.exact.triangles import on_triangles
 from quantum_core.exact.weights import exact_weights, row_kernel
 from quantum_core.graphs import adjacency
 from quantum_core.graphs.by_time import time_order
@@ -66,3 +67,12 @@ def test_both_sorts_give_the_same_lists(monkeypatch):
     monkeypatch.setattr(adjacency, "FEW", 0)
     lists.append(adjacency.from_edges(graph.size, graph.sources, graph.targets, True, True))
     assert all(map(np.array_equal, *lists))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_leaving_out_what_lies_in_no_triangle_changes_no_weight(seed):
+    graph, rules = random_graph(seed, 60, 500), replace(random_rules(seed), window=seed % 5)
+    motif = get_motif(["cycle3", "triangle", "M2", "M5", "M6", "M7"][seed % 6])
+    assert len(on_triangles(graph, motif, rules.window, Runner()).sources) < 500
+    whole = row_kernel(graph, motif, rules).run(0, Runner())
+    assert as_dict(exact_weights(graph, motif, rules)) == pytest.approx(as_dict(whole))
