@@ -70,7 +70,9 @@ def churn(driver, draw, stop):
 
 def storm(server, driver, victims, seed):
     """Kills the `victims` in turn. Gives the jobs by status, and the faults by kind."""
-    draw, stop, faults = random.Random(seed), threading.Event(), Counter()
+    draw = random.Random(seed)
+    stop = threading.Event()
+    faults = Counter()
     logs = [tempfile.NamedTemporaryFile() for _ in range(2)]  # noqa: SIM115
     sidecars = list(map(sidecar, logs))
     writer = threading.Thread(target=churn, args=(driver, random.Random(seed), stop))

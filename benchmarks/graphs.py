@@ -22,7 +22,8 @@ def chung_lu(nodes=200_000, draws=2_000_000, blocks=10, seed=1):
     home = random.integers(blocks, size=draws, dtype=np.int32)
     away = (home + random.integers(1, blocks, draws) * (random.random(draws) >= 0.85)) % blocks
     names = random.permutation(nodes)
-    sources, targets = names[home * share + ranks[0]], names[away * share + ranks[1]]
+    sources = names[home * share + ranks[0]]
+    targets = names[away * share + ranks[1]]
     back = random.random(draws) < 0.1
     arcs = np.unique(np.r_[sources * nodes + targets, targets[back] * nodes + sources[back]])
     arcs = random.permutation(arcs[arcs // nodes != arcs % nodes])

@@ -21,7 +21,8 @@ CAP = 20
 
 
 def run():
-    large, votes = chung_lu()[0], real_graph("wiki-vote.txt.gz")
+    large = chung_lu()[0]
+    votes = real_graph("wiki-vote.txt.gz")
     ratio_table()
     triangles(large)
     for number in range(1, 11):
@@ -37,7 +38,8 @@ def ours(graph, name):
     """Through the public call, from an array of edges."""
     edges = np.stack([graph.sources, graph.targets], 1)
     seconds, result = best(lambda: qmotif.weights(edges, motif=name), 5)
-    nodes, found = np.array(result.nodes), result.motif_graph
+    nodes = np.array(result.nodes)
+    found = result.motif_graph
     return seconds, MotifGraph(
         graph.size, nodes[found.sources], nodes[found.targets], found.weights
     )
@@ -70,9 +72,11 @@ def triangles(graph):
     def score(built):
         return networkit.sparsification.TriangleEdgeScore(built).run()
 
-    (time, weights), built = ours(graph, "triangle"), build()
+    (time, weights) = ours(graph, "triangle")
+    built = build()
     scorer = score(built)
-    ends, scores = np.array(list(built.iterEdges())), np.array(scorer.scores())
+    ends = np.array(list(built.iterEdges()))
+    scores = np.array(scorer.scores())
     scores = scores[[built.edgeId(u, v) for u, v in ends.tolist()]]
     assert_same(weights, MotifGraph.from_pairs(graph.size, *ends.T, scores).matrix())
     whole = best(lambda: score(build()))[0]
@@ -93,7 +97,8 @@ def three_nodes(graph, motif, name, target):
 
 def cliques(graph):
     peer = igraph.Graph(graph.size, np.stack([graph.sources, graph.targets], 1)).simplify()
-    (time, weights), (theirs, found) = ours(graph, "clique4"), best(lambda: peer.cliques(4, 4), 2)
+    (time, weights) = ours(graph, "clique4")
+    (theirs, found) = best(lambda: peer.cliques(4, 4), 2)
     assert_same(weights, listed(graph.size, found))
     ratio("clique4, Wiki-Vote", "igraph, listing alone", time, theirs, 15)
 
@@ -131,6 +136,7 @@ def scatter_gather(graph):
         paths = paths + paths.T
         return paths - sparse.diags(paths.diagonal())
 
-    (time, weights), (theirs, expected) = ours(graph, "scatter-gather3"), best(product, 2)
+    (time, weights) = ours(graph, "scatter-gather3")
+    (theirs, expected) = best(product, 2)
     assert_same(weights, expected)
     ratio("scatter-gather3, large graph", "SciPy product and binomial", time, theirs, 4)

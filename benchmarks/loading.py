@@ -28,7 +28,8 @@ def bare(driver, ids, sources, targets, weights=None):
 def run(millions=2):
     graph = chung_lu(100_000 * millions, 930_000 * millions)[0]
     edges = np.stack([graph.sources, graph.targets], 1)
-    ordered, ids = edges[np.argsort(graph.sources, kind="stable")], []
+    ordered = edges[np.argsort(graph.sources, kind="stable")]
+    ids = []
     with served() as (_, driver):
         loading = best(lambda: qmotif.load(edges), 1)[0]
         result = qmotif.weights(driver, node_key="id", write=True)
@@ -39,7 +40,8 @@ def run(millions=2):
                 ids.extend(driver.execute_query(NODES, ids=names.tolist()).records[0][0])
             bare(driver, np.array(ids), *ordered.T)
 
-        floor, pairs = best(bare_load, 1)[0], result.motif_graph
+        floor = best(bare_load, 1)[0]
+        pairs = result.motif_graph
         nodes = np.array(ids)[np.array(result.nodes, int)]
         written = best(
             lambda: bare(driver, nodes, pairs.sources, pairs.targets, pairs.plain_weights), 1

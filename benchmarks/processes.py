@@ -57,7 +57,8 @@ def first_runs():
 def run():
     first_runs()
     with tempfile.TemporaryDirectory() as folder:
-        (edges, _, truth), output = written(folder, 1), Path(folder, "clusters.csv")
+        (edges, _, truth) = written(folder, 1)
+        output = Path(folder, "clusters.csv")
         ours = measure([*QMOTIF, "cluster", edges, "--motif", "M5", "-k", 10, "-o", output], 4)[0]
         index = rand_index(output, truth)
         theirs = measure([sys.executable, "-m", "benchmarks.peer_pipeline", edges, output], 2)[0]

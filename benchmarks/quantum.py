@@ -112,7 +112,8 @@ def cliques(count, size):
 
 def growth_with_instances():
     """Where the motif graph is not empty, and where spanners are built."""
-    triangle, setup = get_motif("triangle"), Setup(Emulator(), search_space="whole-graph")
+    triangle = get_motif("triangle")
+    setup = Setup(Emulator(), search_space="whole-graph")
 
     def spanned(count, size):
         graph = Graph(count * size, *cliques(count, size).T)
@@ -151,7 +152,8 @@ def growth_with_instances():
 def crossover():
     edges = np.array(nx.random_regular_graph(40, 600, seed=1).edges)
     planted = np.array(nx.complete_graph(6).edges)
-    graph, motif = Graph(600, *np.r_[edges, planted].T), get_motif("clique5")
+    graph = Graph(600, *np.r_[edges, planted].T)
+    motif = get_motif("clique5")
     exact = exact_weights(graph, motif)
     table("clique5, 600 nodes of degree 40", "queries", "share of a scan")
     row("classical scan", scan := scan_size(graph, motif), 1)

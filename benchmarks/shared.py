@@ -16,7 +16,8 @@ PARTS = {
 
 
 def jobs(driver):
-    edges, serial = np.random.default_rng(1).integers(1000, size=(8000, 2)), itertools.count()
+    edges = np.random.default_rng(1).integers(1000, size=(8000, 2))
+    serial = itertools.count()
     qmotif.load(edges, driver)
     yield "`load`, again", lambda: qmotif.load(edges, driver)
     for by, part in PARTS.items():

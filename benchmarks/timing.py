@@ -18,7 +18,8 @@ def best(work, runs=3):
 
 def capped(work, seconds):
     """The time of one run in a child process, which is stopped after `seconds`."""
-    child, start = multiprocessing.get_context("fork").Process(target=work), time.perf_counter()
+    child = multiprocessing.get_context("fork").Process(target=work)
+    start = time.perf_counter()
     child.start()
     child.join(seconds)
     assert not child.exitcode

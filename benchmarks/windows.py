@@ -15,7 +15,8 @@ TYPED = "(a)-[:P]->(b)-[:P]->(c)-[:Q]->(a)"
 
 def payments(graph, repeats=1):
     """Each of the first arcs so many times, at random times in 60 days."""
-    random, count = np.random.default_rng(0), len(graph.sources) // repeats
+    random = np.random.default_rng(0)
+    count = len(graph.sources) // repeats
     columns = {"source": graph.sources, "target": graph.targets}
     frame = pl.DataFrame({name: np.tile(end[:count], repeats) for name, end in columns.items()})
     return frame.with_columns(

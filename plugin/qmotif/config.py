@@ -291,7 +291,8 @@ class Config(BaseModel):
             reason = problem["msg"].removeprefix("Value error, ")
             if not problem["loc"]:
                 raise InputError(reason) from None
-            key, given = to_camel(str(problem["loc"][0])), repr(problem["input"])[:100]
+            key = to_camel(str(problem["loc"][0]))
+            given = repr(problem["input"])[:100]
             raise InputError(
                 f"The option {key} cannot be {given}: {reason[0].lower()}{reason[1:]}."
             ) from None

@@ -74,7 +74,8 @@ def _settle(
     device: Device, problems: Array, grid: _Grid, epsilon: float, delta: float, counts: Counts
 ) -> None:
     """Problems with the same outcomes so far share one row of beliefs."""
-    cells, shots = len(grid.prior), shots_per_round(delta, not device.trusted)
+    cells = len(grid.prior)
+    shots = shots_per_round(delta, not device.trusted)
     first, last, depths = np.array([[0], [cells - 1], [0]])
     beliefs = _Beliefs(np.ones((1, cells)), np.zeros((1, cells)), first, last, depths, -np.ones(1))
     rows = np.zeros(len(problems), np.int64)
@@ -105,10 +106,8 @@ def _grid(bits: int, multiple: int, epsilon: float) -> _Grid:
     while starts[-1] * multiple <= size:
         starts.append(starts[-1] + max(1, int(starts[-1] * epsilon / 6)))
     bounds = np.array(starts, np.float64)
-    lowest, highest = (
-        bounds[:-1] * multiple,
-        np.minimum(bounds[1:] - 1, size // multiple) * multiple,
-    )
+    lowest = bounds[:-1] * multiple
+    highest = np.minimum(bounds[1:] - 1, size // multiple) * multiple
     middles = np.floor((lowest + highest) / (2 * multiple)) * multiple
     # Most pairs have few instances. The prior affects the cost, never the guarantee.
     ranks = bounds[:-1].clip(1)
@@ -156,10 +155,12 @@ def _learn(
 ) -> Array:
     """Give each row its estimate or its next depth. Returns the rows that fit no count."""
     impossible = np.zeros(len(hits), np.bool_)
-    gains, weights = np.empty(len(grid.iterations), np.float32), np.empty(len(grid.prior))
+    gains = np.empty(len(grid.iterations), np.float32)
+    weights = np.empty(len(grid.prior))
     for row in range(len(hits)):
         leader = _update(grid, beliefs, row, hits[row], shots, delta)
-        low, high = grid.lowest[beliefs.first[row]], grid.highest[beliefs.last[row]]
+        low = grid.lowest[beliefs.first[row]]
+        high = grid.highest[beliefs.last[row]]
         # A hair inside the tolerance, so that rounding cannot push an estimate out of it.
         least, most = high * (1 - epsilon * 0.999), low * (1 + epsilon * 0.999)
         if leader < 0:
@@ -176,7 +177,9 @@ def _learn(
 @routine
 def _update(grid: _Grid, beliefs: _Beliefs, row: int, hits: int, shots: int, delta: float) -> int:
     """Returns the likeliest cell, or -1 if the outcome is impossible for every count left."""
-    ratios, slopes, depth = beliefs.ratios[row], beliefs.slopes[row], beliefs.depths[row]
+    ratios = beliefs.ratios[row]
+    slopes = beliefs.slopes[row]
+    depth = beliefs.depths[row]
     first, last = beliefs.first[row], beliefs.last[row]
     chances, changes = grid.chances[depth], grid.slopes[depth]
     mass = predicted = 0.0
@@ -239,11 +242,9 @@ def _choose_depth(
     for cell in range(np.uint64(first), np.uint64(last + 1)):
         if weights[cell] == 0:
             continue
-        weight, sines, cosines = (
-            np.float32(weights[cell] / heaviest),
-            grid.sines[cell],
-            grid.cosines[cell],
-        )
+        weight = np.float32(weights[cell] / heaviest)
+        sines = grid.sines[cell]
+        cosines = grid.cosines[cell]
         for depth in range(len(gains)):
             sine = sines[depth] * own_cosines[depth] - cosines[depth] * own_sines[depth]
             # Close to -log cos², the Bhattacharyya distance of the two outcomes.
@@ -256,5 +257,6 @@ def _choose_depth(
     best, most = 0, 0.0
     for depth in range(len(gains)):
         if gains[depth] > most * (grid.iterations[depth] + 1):
-            best, most = depth, gains[depth] / (grid.iterations[depth] + 1)
+            best = depth
+            most = gains[depth] / (grid.iterations[depth] + 1)
     beliefs.depths[row] = best

@@ -50,11 +50,9 @@ def count_pairs(graph: Graph, motif: Motif, setup: Setup) -> tuple[Outcome, floa
     parts = list(counted_parts(graph, motif, setup))
     delta = setup.delta / max(1, sum(len(part.spaces) for part in parts))
     solve = partial(count_batch, setup.estimator, setup.counting_epsilon, delta)
-    ledger, weights, costs = (
-        Ledger(),
-        [(1.0, _on_pairs(graph, [], []))],
-        [(1.0, _on_pairs(graph, [], []))],
-    )
+    ledger = Ledger()
+    weights = [(1.0, _on_pairs(graph, [], []))]
+    costs = [(1.0, _on_pairs(graph, [], []))]
     for stream, part in enumerate(parts):
         coefficient, spaces, checks = part
         instances, spent = np.ones((2, len(spaces)))
@@ -102,7 +100,9 @@ def counted_parts(
 
 def _scanned(spaces: WalkSpaces) -> tuple[Array, Array]:
     """Each space's instances, or their values, and its checks."""
-    owners, nodes, checks = np.arange(len(spaces)), spaces.pins, np.ones(len(spaces))
+    owners = np.arange(len(spaces))
+    nodes = spaces.pins
+    checks = np.ones(len(spaces))
     if spaces.motif.size > 2:
         owners, nodes, checks = scan(spaces)
     values = None if spaces.conditions is None else spaces.conditions.values(nodes)
@@ -152,10 +152,12 @@ def _candidates(graph: Graph, part: Motif, starts: Array) -> Array:
         nearer = min(part.neighbours(node), key=distance.__getitem__)
         key = next(test.key for test in part.tests(node, nearer) if test.edge is not None)
         hop = graph.lists(key).matrix(graph.size)
-        reached, node = hop[starts] if reached is None else reached @ hop, nearer
+        reached = hop[starts] if reached is None else reached @ hop
+        node = nearer
     assert reached is not None
     reached.sort_indices()
-    first, second = np.repeat(starts, np.diff(reached.indptr)), reached.indices
+    first = np.repeat(starts, np.diff(reached.indptr))
+    second = reached.indices
     # A symmetry that swaps the anchors makes one direction enough. Otherwise both count.
     swaps = len(part.symmetries) > len(part.fixing(part.anchors))
     return np.compress(first < second if swaps else first != second, [first, second], axis=1).T

@@ -26,8 +26,10 @@ def is_small(spaces: WalkSpaces, delta: float, repeats: int = 1) -> Array:
 
 
 def scan(spaces: WalkSpaces) -> Scanned:
-    sizes, placed = 1 << spaces.bits, tuple(range(spaces.motif.size))
-    found, checks = [np.empty((0, 1 + len(placed)), np.int64)], np.zeros(len(spaces))
+    sizes = 1 << spaces.bits
+    placed = tuple(range(spaces.motif.size))
+    found = [np.empty((0, 1 + len(placed)), np.int64)]
+    checks = np.zeros(len(spaces))
     for some in np.array_split(np.arange(len(spaces)), 1 + sizes.sum() // _AT_ONCE):
         owners = np.repeat(some, sizes[some])
         nodes = spaces.follow(owners, spans(0 * some, sizes[some]))

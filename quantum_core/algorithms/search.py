@@ -58,9 +58,11 @@ def ladder(bits: Array, delta: Array | float) -> tuple[Array, Array, Array]:
     2π/3, which hits three times in four. A larger angle hits without amplification.
     Returns each circuit's problem, iterations and shots.
     """
-    tops = np.maximum(1, np.ceil((math.pi / 3 / np.arcsin(2.0 ** (-bits / 2)) - 1) / 2))
+    least_angles = np.arcsin(2.0 ** (-bits / 2))
+    tops = np.ceil((math.pi / 3 / least_angles - 1) / 2).clip(1)
     heights = np.ceil(np.log2(tops)).astype(np.int64) + 2
-    owners, rungs = np.repeat(np.arange(len(bits)), heights), spans(0 * heights, heights)
+    owners = np.repeat(np.arange(len(bits)), heights)
+    rungs = spans(0 * heights, heights)
     misses = np.where(rungs == 0, math.cos(2 * math.pi / 9) ** 2, 0.25)
     shots = np.ceil(np.log(np.broadcast_to(delta, len(bits))[owners]) / np.log(misses))
     return (

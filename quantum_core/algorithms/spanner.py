@@ -13,7 +13,8 @@ def find_spanner(search: PairSearch, present: Predicate, random: np.random.Gener
     by quantum minimum finding. It asks for Õ(n^1.5) weights.
     """
     search.ledger.spanner_calls += 1
-    clusters, ceilings = np.arange(search.size), np.full(search.size, np.inf)
+    clusters = np.arange(search.size)
+    ceilings = np.full(search.size, np.inf)
     chosen = []
     for remaining in reversed(range(max(1, (search.size - 1).bit_length()))):
         sampled = random.random(search.size) < (0.5 if remaining else 0)

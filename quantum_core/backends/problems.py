@@ -71,7 +71,8 @@ class WalkProblems:
 
     def true_items(self) -> tuple[Array, Array]:
         search = new_search(self.lists, self.plans)
-        problems, items = [np.empty(0, np.int64)], [np.empty((0, self.spaces.motif.size), np.int32)]
+        problems = [np.empty(0, np.int64)]
+        items = [np.empty((0, self.spaces.motif.size), np.int32)]
         for row, pins in enumerate(self._starts().tolist()):
             for nodes, _ in matches_at(self.lists, self.plans, search, 0, *pins):
                 problems.append(np.full(len(nodes), row if self.spaces.pinned else 0))

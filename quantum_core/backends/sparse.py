@@ -34,11 +34,9 @@ class Walker:
             raise TooLargeError(
                 f"A circuit of {oracle.qubits:,} qubits is too wide for sparse-gates. Use the backend aer."
             )
-        self.bits, self.qubits, self._flags = (
-            oracle.index_qubits,
-            oracle.qubits,
-            [*oracle.flags.items()],
-        )
+        self.bits = oracle.index_qubits
+        self.qubits = oracle.qubits
+        self._flags = [*oracle.flags.items()]
         calls = {gate: _call(gate) for gate in oracle.gates}
         self._compute = [calls[gate] for gate in oracle.gates]
         self._uncompute = [calls[gate] for gate in oracle.uncomputation]

@@ -81,11 +81,9 @@ class Arithmetic:
         if first == second or first.most <= second.least or first.least > second.most:
             return first == second or first.most <= second.least
         if (first, second) not in self._known:
-            (larger,), equal, borrowed = (
-                self.oracle.allocate(1),
-                list[Bit](),
-                list[tuple[Bit, int]](),
-            )
+            (larger,) = self.oracle.allocate(1)
+            equal = list[Bit]()
+            borrowed = list[tuple[Bit, int]]()
             for position in reversed(range(max(len(first.bits), len(second.bits)))):
                 x, y = first.bit(position), second.bit(position)
                 self._flip([*equal, x, negated(y)], larger)
@@ -113,7 +111,8 @@ class Arithmetic:
         return Word(_plain(result), min(first.least, second.least), most)
 
     def sum(self, words: Sequence[Word]) -> Word:
-        least, most = sum(word.least for word in words), sum(word.most for word in words)
+        least = sum(word.least for word in words)
+        most = sum(word.most for word in words)
         terms = [([bit], place) for word in words for place, bit in enumerate(word.bits)]
         return self._total(terms, least, most)
 

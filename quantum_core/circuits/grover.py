@@ -31,7 +31,8 @@ def grover_circuit(step: Any, index_qubits: int, iterations: int) -> Any:
 def phase_circuit(step: Any, index_qubits: int, precision: int) -> Any:
     """Phase estimation of a controlled Grover `step` (Brassard, Høyer, Mosca and Tapp, 2002)."""
     circuit = _empty(index_qubits, step.num_qubits - 1)
-    system, phase = list(circuit.qubits), QuantumRegister(precision, "phase")
+    system = list(circuit.qubits)
+    phase = QuantumRegister(precision, "phase")
     circuit.add_register(phase, ClassicalRegister(precision, "outcome"))
     circuit.h([*system[:index_qubits], *phase])
     for power, control in enumerate(phase):
@@ -45,9 +46,11 @@ def phase_circuit(step: Any, index_qubits: int, precision: int) -> Any:
 def grover_step(marking: Marking, controlled: bool = False) -> Any:
     """One Grover iteration. If controlled, it is so by one further, last qubit."""
     if isinstance(marking, Oracle):
-        bits, step = marking.index_qubits, oracle_circuit(marking, controlled)
+        bits = marking.index_qubits
+        step = oracle_circuit(marking, controlled)
     else:
-        bits, step = len(marking).bit_length() - 1, _diagonal(marking, controlled)
+        bits = len(marking).bit_length() - 1
+        step = _diagonal(marking, controlled)
     qubits = [*range(bits), *([step.num_qubits - 1] if controlled else [])]
     diffuser = _diffuser(bits, controlled, not isinstance(marking, Oracle))
     step.compose(diffuser, qubits, inplace=True, copy=False)

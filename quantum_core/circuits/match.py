@@ -103,8 +103,11 @@ class _Builder:
     def _addressed(self, conditions: Conditions, edge: int) -> Addressed:
         near, key = self.near, conditions.keys[edge]
         source, target, _ = near.motif.edges[edge]
-        low, high = self.registers.get(target, ()), self.registers.get(source, ())
-        lists, targets, bundles = near.graph.lists(key), set(near.held[target]), {}
+        low = self.registers.get(target, ())
+        high = self.registers.get(source, ())
+        lists = near.graph.lists(key)
+        targets = set(near.held[target])
+        bundles = {}
         for owner in near.held[source]:
             first, last = lists.indptr[owner : owner + 2].tolist()
             for entry, other in enumerate(lists.indices[first:last].tolist(), start=first):
@@ -125,7 +128,8 @@ class _Builder:
         self.oracle.read(index + self._owner_register(step.via), table, self.registers[step.node])
 
     def _test_edge(self, node: int, test: EdgeTest) -> None:
-        codes, flag = self.near.codes, self.oracle.flag(test.edge is not None)
+        codes = self.near.codes
+        flag = self.oracle.flag(test.edge is not None)
         states = [
             self._owner_code(test, owner) << self.near.code_bits | codes[other]
             for owner, row in self.near.rows(test)
@@ -135,7 +139,8 @@ class _Builder:
         self.oracle.match(self.registers[node] + self._owner_register(test), states, flag)
 
     def _test_node(self, node: int) -> None:
-        codes, register = self.near.codes, self.registers[node]
+        codes = self.near.codes
+        register = self.registers[node]
         if (pins := self.near.barred(node)) is not None:
             states = [_NOWHERE, *(codes[pin] for pin in pins)]
             self.oracle.match(register, states, self.oracle.flag(False))

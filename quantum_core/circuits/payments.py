@@ -28,7 +28,8 @@ class _Moment(NamedTuple):
 
 def in_time(logic: Arithmetic, conditions: Conditions, edges: Sequence[Addressed]) -> Bit:
     """Whether some choice of one payment per edge fits. However many do, it is one bit."""
-    moments, rules = _read_moments(logic, conditions, edges), conditions.rules
+    moments = _read_moments(logic, conditions, edges)
+    rules = conditions.rules
     if rules.ordered:
         orders = ([moments[edge] for edge in order] for order in conditions.orders)
         return logic.any_of(_in_order(logic, order) for order in orders)
@@ -71,7 +72,8 @@ def _read_moments(
     times = {
         bundle: conditions.times_of(bundle) for edge in edges for bundle in edge.bundles.values()
     }
-    known, window = sorted(set(chain(*times.values()))), conditions.window
+    known = sorted(set(chain(*times.values())))
+    window = conditions.window
     ranks = {time: rank for rank, time in enumerate(known)}
     deadlines = {t: bisect_right(known, window, key=t.__rsub__) - 1 for t in known}
     depths = [max((len(times[b]) for b in edge.bundles.values()), default=1) for edge in edges]

@@ -107,9 +107,12 @@ class Oracle:
                 Flip(control + address, spelled, q) for q in _set(word, entries[0][1])
             )
             return
-        lower, top, half = address[:-1], address[-1], 1 << len(address) - 1
+        lower = address[:-1]
+        top = address[-1]
+        half = 1 << len(address) - 1
         middle = bisect_left(entries, (half, 0))
-        zeros, ones = entries[:middle], [(key - half, value) for key, value in entries[middle:]]
+        zeros = entries[:middle]
+        ones = [(key - half, value) for key, value in entries[middle:]]
         is_flag = len(word) == 1
         if is_flag and len(entries) > half:  # Then it is shorter to list where it is not set.
             self.gates.append(Flip(control, state, word[0]))

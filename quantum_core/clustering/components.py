@@ -25,7 +25,8 @@ class Components:
         # Edges run both ways, so strong components are the same, and SciPy needs no transpose.
         count, labels = connected_components(self._matrix, connection="strong")
         colours = _colours(self._matrix)
-        sizes, hashes = np.bincount(labels, minlength=count), np.zeros(count, np.uint64)
+        sizes = np.bincount(labels, minlength=count)
+        hashes = np.zeros(count, np.uint64)
         np.add.at(hashes, labels, colours)
         order = np.lexsort((hashes, -sizes))
         ranks = np.argsort(order)[labels]

@@ -29,10 +29,12 @@ def label_unmatched(
     elif unmatched == "nearest":
         # A node takes the cluster of most of its neighbours that are one hop nearer to any.
         lists = graph.lists(NEIGHBOURS)
-        lengths, frontier = lists.lengths, np.flatnonzero(labels >= 0)
+        lengths = lists.lengths
+        frontier = np.flatnonzero(labels >= 0)
         while len(frontier):
             reached = lists.indices[spans(lists.indptr[frontier], lengths[frontier])]
-            offered, waiting = np.repeat(labels[frontier], lengths[frontier]), labels[reached] < 0
+            offered = np.repeat(labels[frontier], lengths[frontier])
+            waiting = labels[reached] < 0
             nodes, clusters, _ = _ranked_overlaps(reached[waiting], offered[waiting])
             frontier, first = np.unique(nodes, return_index=True)
             clusters = clusters[first]
@@ -58,7 +60,8 @@ def join_outlying(graph: Graph, labels: Array, outlying: Array) -> Array:
 
 def _places(joining: Array, labels: Array) -> Array:
     """How many members each newcomer finds in its cluster, if they come in their order."""
-    order, places = np.argsort(joining, kind="stable"), np.empty(len(joining), int)
+    order = np.argsort(joining, kind="stable")
+    places = np.empty(len(joining), int)
     places[order] = np.arange(len(joining)) - np.searchsorted(joining[order], joining[order])
     return np.asarray(places + np.bincount(labels[labels >= 0], minlength=1)[joining])
 
@@ -70,7 +73,9 @@ def keep_numbers(labels: Array, previous: Array, sizes_before: dict[int, int]) -
     left. A cluster with no match gets a number above all earlier ones.
     """
     sizes = np.bincount(labels[labels >= 0])
-    numbers, free, changed = np.full(len(sizes), -1), dict(sizes_before), []
+    numbers = np.full(len(sizes), -1)
+    free = dict(sizes_before)
+    changed = []
     both = (labels >= 0) & (previous >= 0)
     overlaps = (column.tolist() for column in _ranked_overlaps(labels[both], previous[both]))
     for now, before, shared in zip(*overlaps, strict=True):

@@ -76,7 +76,9 @@ def with_count(matrix: Any, modularity: bool, count: int, seed: int) -> Communit
 
     Of those, it keeps the most modular. A low resolution alone gives a giant and some crumbs.
     """
-    resolution, low, high = 1.0 if modularity else _DENSITY * matrix.data.mean(), 0.0, math.inf
+    resolution = 1.0 if modularity else _DENSITY * matrix.data.mean()
+    low = 0.0
+    high = math.inf
     finer = []
     for _ in range(_BISECTIONS):
         labels = leiden(matrix, modularity, resolution, seed)

@@ -39,7 +39,8 @@ def local_cluster(read_rows: RowReader, seeds: Array, most_nodes: int) -> LocalC
         nodes = np.union1d(known, second)
         ends = np.searchsorted(nodes, first), np.searchsorted(nodes, second)
         matrix = sparse.csr_array((weights, ends), shape=(len(nodes), len(nodes)))
-        strengths, is_seed = matrix.sum(axis=1), np.isin(nodes, seeds)
+        strengths = matrix.sum(axis=1)
+        is_seed = np.isin(nodes, seeds)
         scores, arriving = _page_rank(matrix, strengths, is_seed)
         # An unread node's strength is at least that of its pairs with the nodes read.
         promise = np.where(

@@ -79,7 +79,8 @@ def _by_leiden(
         else:
             found = with_count(matrix, modularity, int(np.clip(k, count, len(nodes))), seed)
         result.labels[nodes] = len(components.sizes) + found.labels
-        result.k, result.resolution = int(found.labels.max()) + 1, float(found.resolution)
+        result.k = int(found.labels.max()) + 1
+        result.resolution = float(found.resolution)
     if k is not None and result.k != k:
         result.warnings.append(
             f"k is {k}, but the main components of the motif graph give {result.k} connected clusters."

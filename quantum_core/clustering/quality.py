@@ -26,7 +26,8 @@ class Quality:
     @classmethod
     def of(cls, graph: MotifGraph, labels: Array) -> "Quality":
         """Measured on the motif graph, for labels that cover every node in a pair."""
-        count, matched = int(labels.max(initial=-1)) + 1, graph.strengths > 0
+        count = int(labels.max(initial=-1)) + 1
+        matched = graph.strengths > 0
         ends = labels[graph.sources], labels[graph.targets]
         crossing = ends[0] != ends[1]
         cuts = sum(np.bincount(end[crossing], graph.weights[crossing], count) for end in ends)

@@ -120,7 +120,9 @@ class Cutter:
 
         If none fits, the components are the clusters.
         """
-        best, widest, is_clear = len(self.components.sizes), 1e-9, False
+        best = len(self.components.sizes)
+        widest = 1e-9
+        is_clear = False
         merged = cache(lambda main: self._merged(main, depth)[1])
         for k in range(1, _MOST_COMPONENTS + depth - _MOST_SPLITS - 2):
             main = self.components.main(k)

@@ -101,10 +101,8 @@ def _inverted(
     """Subspace iteration on the inverse, which sets the lowest apart however small they are."""
     shifted = laplacian + sparse.diags_array(1e-12 * laplacian.diagonal())
     factors = splu(shifted.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
-    null, vectors = (
-        known.vectors,
-        random.standard_normal((laplacian.shape[0], count + max(10, count // 4))),
-    )
+    null = known.vectors
+    vectors = random.standard_normal((laplacian.shape[0], count + max(10, count // 4)))
     for _ in range(_INVERSIONS):
         vectors = factors.solve(vectors - null @ (null.T @ vectors))
         vectors = np.linalg.qr(vectors - null @ (null.T @ vectors))[0]
@@ -122,7 +120,8 @@ def _lanczos(
     """Lanczos sees a repeated eigenvalue once, so it runs again beside what it has found."""
     if tolerance > 1e-5:  # Products are bound by memory, and single precision halves that.
         adjacency = adjacency.astype(np.float32)
-    values, vectors = known.values, known.vectors.astype(adjacency.dtype)
+    values = known.values
+    vectors = known.vectors.astype(adjacency.dtype)
     wanted = count - 1
     for _ in range(count):
         found, more = eigsh(
@@ -137,9 +136,12 @@ def _lanczos(
         )
         if len(values) >= count and 2 - found.max() > values[count - 1] - 10 * tolerance:
             break
-        values, vectors = np.r_[values, np.maximum(2 - found, 0)], np.c_[vectors, more]
+        values = np.r_[values, np.maximum(2 - found, 0)]
+        vectors = np.c_[vectors, more]
         order = np.argsort(values, kind="stable")
-        values, vectors, wanted = values[order], vectors[:, order], 1
+        values = values[order]
+        vectors = vectors[:, order]
+        wanted = 1
     return Spectrum(values[:count], vectors[:, :count].astype(np.float64))
 
 

@@ -80,14 +80,16 @@ def forecast_counting(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
             result.queries += 0.7 * float(share @ 2.0**spaces.bits) * (motif.size > 2)
             continue
         chosen, scale = _sample(share * 2.0 ** (spaces.bits / 2), _SPACES, random)
-        problems, scale = WalkProblems.of(spaces.take(chosen)), scale * share[chosen]
+        problems = WalkProblems.of(spaces.take(chosen))
+        scale = scale * share[chosen]
         steps = predict_steps(problems.lists, problems.plans)
         delta = setup.delta / max(total, 1)
         if _affordable(problems, steps / scale.mean()):
             (counts, spent), ledger = count_batch(
                 setup.estimator, setup.counting_epsilon, delta, Emulator(), problems, random
             )
-            rounds, turns = ledger.circuits / len(chosen), ledger.iterations / ledger.queries
+            rounds = ledger.circuits / len(chosen)
+            turns = ledger.iterations / ledger.queries
         else:
             counts, rounds, turns = np.ones(len(chosen)), 30, 1
             spent = 4 * math.log(1 / delta) * 2.0 ** (problems.bits / 2)
@@ -116,7 +118,8 @@ def forecast_counting(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
 def forecast_grover(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
     """Counts the instances at a few hundred nodes classically, and prices their search."""
     spaces = root_spaces(graph, motif, setup.search_space)
-    reads, delta = spaces.lookups(setup.reads_per_test(graph)), setup.delta / max(1, len(spaces))
+    reads = spaces.lookups(setup.reads_per_test(graph))
+    delta = setup.delta / max(1, len(spaces))
     small = is_small(spaces, delta) & setup.scan_small
     scanned = 0.5 * float(np.sum(2.0 ** spaces.bits[small]))
     spaces = replace(spaces.take(~small), conditions=setup.conditions(graph, motif))
@@ -143,7 +146,8 @@ def forecast_grover(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
 
 def forecast_spectral(counting: Forecast, size: int, sizes: Constants, delta: float) -> Forecast:
     """The searches among each node's pairs, each request priced at the dearest Motif Count."""
-    bits, degree = np.array([max(1, (size - 1).bit_length())]), counting.pairs / size
+    bits = np.array([max(1, (size - 1).bit_length())])
+    degree = counting.pairs / size
 
     def searches() -> Iterator[tuple[float, float]]:
         if sizes.bundle >= size - 1:

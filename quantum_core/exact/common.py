@@ -27,7 +27,9 @@ def is_common_neighbour(motif: Motif) -> bool:
 
 def common_neighbour_kernel(graph: Graph, motif: Motif) -> RowKernel:
     """With c common neighbours and r intermediaries, a pair has C(c, r) instances each way."""
-    lists, keys, middles = stack_lists(graph, motif), families(motif), _middles(motif)
+    lists = stack_lists(graph, motif)
+    keys = families(motif)
+    middles = _middles(motif)
 
     def family(owner: int, other: int) -> int:
         return keys.index(next(motif.tests(owner, other)).key)

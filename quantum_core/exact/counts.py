@@ -58,7 +58,8 @@ def _of_triples(lists: Adjacency, own: Array) -> Array:
     Degrees count every path of two edges as open, and each triangle then puts that right.
     """
     indptr, indices, bits = lists
-    degrees, sums = np.zeros((len(indptr) - 1, 4)), np.zeros(len(indptr) - 1)
+    degrees = np.zeros((len(indptr) - 1, 4))
+    sums = np.zeros(len(indptr) - 1)
     for u in range(len(sums)):
         for entry in range(indptr[u], indptr[u + 1]):
             degrees[u, bits[entry]] += 1

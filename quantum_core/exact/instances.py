@@ -36,8 +36,7 @@ def instances_between(
 ) -> Iterator[tuple[Array, Array]]:
     """Batches of the instances that two nodes anchor, one assignment each, and of their values."""
     lists = stack_lists(graph, motif, rules)
-    pairs = permutations(motif.anchors, 2)
-    pins = sorted({min((image[a], image[b]) for image in motif.symmetries) for a, b in pairs})
+    pins = motif.pair_leaders(permutations(motif.anchors, 2))
     plans = pinned_plans(motif, lists, pins, rules, distinct=True)
     search = new_search(lists, plans)
     for plan in range(len(pins)):

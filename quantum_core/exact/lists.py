@@ -1,6 +1,6 @@
 """All the adjacency lists that one motif addresses, stacked for compiled code."""
 
-from itertools import permutations
+from itertools import permutations, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +44,9 @@ def stack_lists(graph: Graph, motif: Motif, rules: Rules = PLAIN) -> Lists:
     parts = [graph.lists(key) for key in keys]
     offsets = np.cumsum([0] + [len(part.indices) for part in parts])
     singles = [np.empty(0)]
-    amounts, times, counts = [np.empty(0)], [np.empty(0)], [np.zeros(1, np.int64)]
+    amounts = [np.empty(0)]
+    times = [np.empty(0)]
+    counts = [np.zeros(1, np.int64)]
     for starts, rows in map(graph.bundles, keys if weighted or rules.timed else []):
         if weighted and graph.amounts is not None and len(rows):
             amounts.append(np.add.reduceat(graph.amounts[rows], starts[:-1]))
@@ -75,13 +77,20 @@ def labels_overlap(motif: Motif, lists: Lists) -> bool:
     """Whether one instance might fit the motif's labels in two ways that no symmetry relates."""
     lopsided = motif.shape_symmetries.keys() - set(motif.symmetries)
     kinds = np.unique(lists.allowed).tolist() if lopsided else []
-    return any(
-        all(any(k >> node & k >> to & 1 for k in kinds) for node, to in enumerate(image))
-        for image in lopsided
-    )
+
+    def some_node_fits_both(one: int, other: int) -> bool:
+        return any(kind >> one & kind >> other & 1 for kind in kinds)
+
+    return any(all(starmap(some_node_fits_both, enumerate(image))) for image in lopsided)
 
 
 @inner
 def entry_of(lists: Lists, family: int, owner: int, node: int) -> int:
     """Where `node` stands in a list of `owner`, or -1."""
     return find(lists.indices, lists.indptr[family, owner], lists.indptr[family, owner + 1], node)
+
+
+@inner
+def may_take(allowed: Array, node: int, motif_node: int) -> bool:
+    """Whether a node carries the labels that a node of the motif asks for."""
+    return bool(allowed[node] >> motif_node & 1)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.exact.lists import Lists, entry_of
+from quantum_core.exact.lists import Lists, entry_of, may_take
 from quantum_core.exact.plan import ABOVE, COUNT, EDGE, FAMILY, NODE, OWNER, TEST_COUNT, Plans
 from quantum_core.exact.validity import fits_window, value_of
 from quantum_core.graphs.adjacency import lower_bound
@@ -70,7 +70,7 @@ def begin(lists: Lists, plans: Plans, search: Search, plan: Int, start: Int, sec
     """Start a search at a node, with the plan's second node pinned unless `second` is -1."""
     state = search.state
     state[_PLAN], state[_SECOND], state[_DEPTH] = plan, second, 0
-    if not lists.allowed[start] >> plans.levels[plan, 0, NODE] & 1:
+    if not may_take(lists.allowed, start, plans.levels[plan, 0, NODE]):
         return False
     if state[_MARKED] != start:
         if state[_MARKED] >= 0:
@@ -152,14 +152,17 @@ def collect(lists: Lists, plans: Plans, search: Search, level: int) -> None:
     marked = tested = 0
     scanned, shortest = -1, np.inf
     for t in range(step[TEST_COUNT]):
-        owner, family, wanted = tests[t, OWNER], tests[t, FAMILY], tests[t, EDGE] >= 0
+        owner = tests[t, OWNER]
+        family = tests[t, FAMILY]
+        wanted = tests[t, EDGE] >= 0
         if owner == 0:
             tested |= 1 << family
             marked |= wanted << family
         length = lists.indptr[family, nodes[owner] + 1] - lists.indptr[family, nodes[owner]]
         # Not scanning the start's list leaves a cheap mark test; any other, a binary search.
         if wanted and length * (4 if owner == 0 else 1) < shortest:
-            scanned, shortest = t, length * (4 if owner == 0 else 1)
+            scanned = t
+            shortest = length * (4 if owner == 0 else 1)
 
     pinned = search.state[_SECOND] if level == 1 else -1
     start, end = 0, 1
@@ -175,7 +178,7 @@ def collect(lists: Lists, plans: Plans, search: Search, level: int) -> None:
     steps = 1 + end - start
     for position in range(start, end):
         node = pinned if pinned >= 0 else lists.indices[position]
-        if search.marks[node] & tested != marked or not lists.allowed[node] >> step[NODE] & 1:
+        if search.marks[node] & tested != marked or not may_take(lists.allowed, node, step[NODE]):
             continue
         fits = True
         for earlier in range(level):

@@ -33,7 +33,9 @@ def moments_of(graph: Graph, window: float | None) -> Moments | None:
 @inner
 def may_coincide(moments: Moments, first: int, second: int, third: int) -> bool:
     """Whether one window may hold a time of each pair among three ranks."""
-    u, v, w = moments.nodes[first], moments.nodes[second], moments.nodes[third]
+    u = moments.nodes[first]
+    v = moments.nodes[second]
+    w = moments.nodes[third]
     masks, bits = moments.masks, moments.bits
     return bool(masks[_place(u, v, bits)] & masks[_place(v, w, bits)] & masks[_place(u, w, bits)])
 
@@ -46,7 +48,9 @@ def maybe_mutual(sources: Array, targets: Array) -> tuple[Array, Array]:
     for i in range(len(sources)):
         slot, shift = _two_bits(_place(sources[i], targets[i], bits))
         seen[slot] |= (1 + (sources[i] < targets[i])) << shift
-    first, second, size = np.empty_like(sources), np.empty_like(targets), 0
+    first = np.empty_like(sources)
+    second = np.empty_like(targets)
+    size = 0
     for i in range(len(sources)):
         slot, shift = _two_bits(_place(sources[i], targets[i], bits))
         first[size], second[size] = sources[i], targets[i]
@@ -80,7 +84,8 @@ def _masks(
     window: float,
     bits: int,
 ) -> Array:
-    masks, period = np.zeros(1 << bits, np.uint16), last - first
+    masks = np.zeros(1 << bits, np.uint16)
+    period = last - first
     reach = window + 4 * np.spacing(max(abs(first), abs(last)))  # Sums round unlike differences.
     for i in range(len(sources)):
         opens = int((times[i] - first) / period * (_PARTS - 1))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quantum_core.exact.lists import may_take
 from quantum_core.exact.plan import ABOVE, EDGE, FAMILY, NODE, OWNER, TEST_COUNT, Plans
 from quantum_core.graphs.adjacency import lower_bound
 from quantum_core.graphs.by_time import TimeLists
@@ -52,10 +53,8 @@ def window_opens(times: Array, window: float) -> Array:
 @kernel
 def link_repeats(lists: TimeLists) -> Array:
     """For each entry, the next in its list with the same other end, or -1."""
-    following, latest = (
-        np.full(len(lists.rows), -1, np.int32),
-        np.full(len(lists.starts), -1, np.int32),
-    )
+    following = np.full(len(lists.rows), -1, np.int32)
+    latest = np.full(len(lists.starts), -1, np.int32)
     for node in range(len(lists.starts) - 1):
         for entry in range(lists.starts[node], lists.starts[node + 1]):
             other = np.uint32(lists.others[entry])
@@ -85,7 +84,8 @@ def sweep(
     most_steps: float,
 ) -> tuple[Array, bool]:
     """An assignment for each instance that these ranks complete, and whether it got through."""
-    size, families = plans.levels.shape[1], len(data.sides)
+    size = plans.levels.shape[1]
+    families = len(data.sides)
     slices = np.empty((len(data.allowed), families, 2), np.uint32)
     for node in range(len(slices)):
         for family in range(families):
@@ -149,17 +149,20 @@ def _can_close(data: Sweep, plans: Plans, state: _State, plan: int, edge: int, r
     """Whether the relationship fits the edge, and no slice that its two ends need is empty."""
     for level in range(2, len(state.nodes)):
         for t in range(plans.levels[plan, level, TEST_COUNT]):
-            owner, family = plans.tests[plan, level, t, OWNER], plans.tests[plan, level, t, FAMILY]
+            owner = plans.tests[plan, level, t, OWNER]
+            family = plans.tests[plan, level, t, FAMILY]
             if owner < 2 and plans.tests[plan, level, t, EDGE] >= 0:
                 node = np.uint32(state.nodes[owner])
-                first, last = state.slices[node, family, 0], state.slices[node, family, 1]
+                first = state.slices[node, family, 0]
+                last = state.slices[node, family, 1]
                 # The relationship itself leads to no further node.
                 if first == last or (
                     first + 1 == last and data.sides[family, owner] and data.members[family, rank]
                 ):
                     return False
     for t in range(plans.levels[plan, 1, TEST_COUNT]):
-        family, tested = plans.tests[plan, 1, t, FAMILY], plans.tests[plan, 1, t, EDGE]
+        family = plans.tests[plan, 1, t, FAMILY]
+        tested = plans.tests[plan, 1, t, EDGE]
         if tested == edge and not data.members[family, rank]:
             return False
         if (
@@ -168,8 +171,8 @@ def _can_close(data: Sweep, plans: Plans, state: _State, plan: int, edge: int, r
             and _latest(data, state, state.nodes[0], family, state.nodes[1]) < 0
         ):
             return False
-    source, target = data.allowed[state.nodes[0]], data.allowed[state.nodes[1]]
-    return bool(source >> plans.levels[plan, 0, NODE] & target >> plans.levels[plan, 1, NODE] & 1)
+    source_fits = may_take(data.allowed, state.nodes[0], plans.levels[plan, 0, NODE])
+    return source_fits and may_take(data.allowed, state.nodes[1], plans.levels[plan, 1, NODE])
 
 
 @inner
@@ -179,7 +182,8 @@ def _narrowest(plans: Plans, edges: Array, state: _State, first: int) -> int:
     while plan < len(edges) and edges[plan, 0] == edges[first, 0]:
         _open(plans, state, plan, 2)
         if state.scans[2, 2] - state.scans[2, 1] < fewest:
-            best, fewest = plan, state.scans[2, 2] - state.scans[2, 1]
+            best = plan
+            fewest = state.scans[2, 2] - state.scans[2, 1]
         plan += 1
     return best
 
@@ -188,8 +192,13 @@ def _narrowest(plans: Plans, edges: Array, state: _State, first: int) -> int:
 def _search(
     data: Sweep, plans: Plans, state: _State, plan: int, rank: int, found: Array, count: int
 ) -> tuple[int, int]:
-    nodes, scans, levels = state.nodes, state.scans, plans.levels[plan]
-    level, marked, steps, repeats = 2, np.uint64(0), 0, len(data.following) > 0
+    nodes = state.nodes
+    scans = state.scans
+    levels = plans.levels[plan]
+    level = 2
+    marked = np.uint64(0)
+    steps = 0
+    repeats = len(data.following) > 0
     wanted = _open(plans, state, plan, level)
     while level > 1 and count < len(found):
         if wanted & ~marked and scans[level, 1] < scans[level, 2]:
@@ -203,7 +212,8 @@ def _search(
             level -= 1
             wanted = _needed_marks(plans, state, plan, level)
             continue
-        scans[level, 1], nodes[level] = np.int64(entry) + 1, data.others[entry]
+        scans[level, 1] = np.int64(entry) + 1
+        nodes[level] = data.others[entry]
         # Of a pair's entries in a slice, the last stands for all.
         if (repeats and data.following[entry] < scans[level, 2]) or not _fits(
             data, plans, state, plan, level
@@ -225,20 +235,17 @@ def _open(plans: Plans, state: _State, plan: int, level: int) -> np.uint64:
     """Chooses the slice to scan: the shortest, but a pinned node's only if there is no other."""
     best = np.int64(2**62)
     for t in range(plans.levels[plan, level, TEST_COUNT]):
-        owner, family = plans.tests[plan, level, t, OWNER], plans.tests[plan, level, t, FAMILY]
+        owner = plans.tests[plan, level, t, OWNER]
+        family = plans.tests[plan, level, t, FAMILY]
         node = np.uint32(state.nodes[owner])
-        first, last = (
-            np.int64(state.slices[node, family, 0]),
-            np.int64(state.slices[node, family, 1]),
-        )
+        first = np.int64(state.slices[node, family, 0])
+        last = np.int64(state.slices[node, family, 1])
         cost = last - first + (2**32 if owner < 2 else 0)
         if plans.tests[plan, level, t, EDGE] >= 0 and cost < best:
-            best, state.scans[level, 0], state.scans[level, 1], state.scans[level, 2] = (
-                cost,
-                t,
-                first,
-                last,
-            )
+            best = cost
+            state.scans[level, 0] = t
+            state.scans[level, 1] = first
+            state.scans[level, 2] = last
     return _needed_marks(plans, state, plan, level)
 
 
@@ -246,7 +253,8 @@ def _open(plans: Plans, state: _State, plan: int, level: int) -> np.uint64:
 def _needed_marks(plans: Plans, state: _State, plan: int, level: int) -> np.uint64:
     wanted = np.uint64(0)
     for t in range(plans.levels[plan, level, TEST_COUNT]):
-        owner, family = plans.tests[plan, level, t, OWNER], plans.tests[plan, level, t, FAMILY]
+        owner = plans.tests[plan, level, t, OWNER]
+        family = plans.tests[plan, level, t, FAMILY]
         if owner < 2 and t != state.scans[level, 0] and plans.tests[plan, level, t, EDGE] >= 0:
             wanted |= np.uint64(1) << np.uint64(2 * family + owner)
     return wanted
@@ -260,7 +268,8 @@ def _toggle(data: Sweep, state: _State, bits: np.uint64) -> int:
         bit = np.uint64(1) << np.uint64(place)
         if bits & bit:
             node = np.uint32(state.nodes[place & 1])
-            first, last = state.slices[node, place >> 1, 0], state.slices[node, place >> 1, 1]
+            first = state.slices[node, place >> 1, 0]
+            last = state.slices[node, place >> 1, 1]
             for entry in range(first, last):
                 if not repeats or data.following[entry] >= last:
                     state.marks[np.uint32(data.others[entry])] ^= bit
@@ -275,13 +284,14 @@ def _fits(data: Sweep, plans: Plans, state: _State, plan: int, level: int) -> bo
         if state.nodes[earlier] == node or (above >> earlier & 1 and node < state.nodes[earlier]):
             return False
     for t in range(plans.levels[plan, level, TEST_COUNT]):
-        owner, family = plans.tests[plan, level, t, OWNER], plans.tests[plan, level, t, FAMILY]
+        owner = plans.tests[plan, level, t, OWNER]
+        family = plans.tests[plan, level, t, FAMILY]
         is_open = (
             owner > 1 and t != state.scans[level, 0] and plans.tests[plan, level, t, EDGE] >= 0
         )
         if is_open and _latest(data, state, state.nodes[owner], family, node) < 0:
             return False
-    return bool(data.allowed[node] >> plans.levels[plan, level, NODE] & 1)
+    return may_take(data.allowed, node, plans.levels[plan, level, NODE])
 
 
 @inner

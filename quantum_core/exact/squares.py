@@ -23,9 +23,11 @@ def square_kernel(graph: Graph, motif: Motif) -> RowKernel:
     A structural match then takes back the rings whose x and y are linked.
     """
     table = weight_table(motif, [(0, 1), (1, 2), (0, 3), (3, 2)]).reshape(16, 16, 4, 4)
-    side, across = table[..., 0, 1].copy(), table[..., 0, 2].copy()
+    side = table[..., 0, 1].copy()
+    across = table[..., 0, 2].copy()
     used = np.asarray(table.any(axis=(1, 2, 3)))
-    split, links = split_lists(graph), graph.lists(NEIGHBOURS)
+    split = split_lists(graph)
+    links = graph.lists(NEIGHBOURS)
     steps = 8 * wedge_steps(split, used.reshape(4, 4))
     fill = partial(_fill, split, links, side, across, used, motif.structural)
     return RowKernel(graph.size, fill, steps)
@@ -46,10 +48,12 @@ def _fill(
     # The paths from u are chained by their far end. No two share their second edge.
     latest = np.zeros(len(rows.sums), np.int64)
     earlier = np.empty(len(indices) + 1, np.int64)
-    middles, kinds = np.empty(len(indices) + 1, np.int32), np.empty(len(indices) + 1, np.uint8)
+    middles = np.empty(len(indices) + 1, np.int32)
+    kinds = np.empty(len(indices) + 1, np.uint8)
     ends = np.empty(len(rows.sums), np.int32)
     barred = np.full(len(rows.sums), -1, np.int32)
-    per_kind, distinct = np.zeros(16, np.int64), np.empty(16, np.int64)
+    per_kind = np.zeros(16, np.int64)
+    distinct = np.empty(16, np.int64)
     for done, u in enumerate(nodes):
         if is_full(rows):
             return done
@@ -69,7 +73,10 @@ def _fill(
                         ends[end_count] = v
                         end_count += 1
                     path += 1
-                    middles[path], kinds[path], earlier[path], latest[v] = x, kind, latest[v], path
+                    middles[path] = x
+                    kinds[path] = kind
+                    earlier[path] = latest[v]
+                    latest[v] = path
         for v in ends[:end_count]:
             newest, latest[v] = latest[v], 0
             if not earlier[newest]:

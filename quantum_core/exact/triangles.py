@@ -67,7 +67,9 @@ def _count(
     table: Array, useful: Array, moments: Moments | None, lists: Adjacency, first: int, stride: int
 ) -> Array:
     # Unsigned indices spare Numba the test for negative ones.
-    indptr, indices, bits = lists.indptr.view(np.uint64), lists.indices.view(np.uint32), lists.bits
+    indptr = lists.indptr.view(np.uint64)
+    indices = lists.indices.view(np.uint32)
+    bits = lists.bits
     counts = np.zeros(len(indices), np.uint32)
     marks = np.zeros(len(indptr), np.uint32)
     closing = np.empty(len(indptr), np.uint64)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quantum_core.exact.lists import Lists
+from quantum_core.exact.lists import Lists, may_take
 from quantum_core.exact.plan import COUNT, MEAN, PRODUCT, Plans
 from quantum_core.graphs.adjacency import lower_bound
 from quantum_core.runtime.arrays import Array
@@ -19,7 +19,8 @@ def fits_window(lists: Lists, entries: Array, placed: int, window: float) -> boo
         for edge in range(len(entries)):
             if not placed >> edge & 1:
                 continue
-            start, end = lists.time_indptr[entries[edge]], lists.time_indptr[entries[edge] + 1]
+            start = lists.time_indptr[entries[edge]]
+            end = lists.time_indptr[entries[edge] + 1]
             position = _first_within(lists.times, start, end, last, window)
             if position == end:
                 return False
@@ -74,7 +75,7 @@ def _represents(lists: Lists, plans: Plans, assignment: Array, entries: Array) -
         labelled = True
         for node in range(len(assignment)):
             placed = assignment[plans.images[image, node]]
-            labelled &= lists.allowed[placed] >> node & 1 == 1
+            labelled &= may_take(lists.allowed, placed, node)
             if best >= 0 and order == 0:
                 order = placed - assignment[plans.images[best, node]]
         if not labelled or order > 0:

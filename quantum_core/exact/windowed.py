@@ -44,19 +44,12 @@ def windowed_weights(graph: Graph, motif: Motif, rules: Rules, runner: Runner) -
     count = len(data.sources)
     if not count or labels_overlap(motif, lists) or (rules.inside and len(data.following)):
         return None
-    repeats = (
-        len(lists.indices) / np.count_nonzero(data.following == len(lists.indices))
-        if len(data.following)
-        else 1
-    )
-    share = np.mean(np.arange(count) - data.opens + 1) / count
-    if repeats * min(1, repeats * share) ** (motif.size - 2) > _REVISITS:
+    if _revisits(data, motif) > _REVISITS:
         return None
     pins, pinned_edges = _closing_edges(motif)
     plans = pinned_plans(motif, lists, pins, distinct=True, free=1)
-    cuts = np.linspace(0, count, 2 + min(2 * runner.workers - 1, count // _ROWS_PER_PART)).astype(
-        int
-    )
+    part_count = min(2 * runner.workers, 1 + count // _ROWS_PER_PART)
+    cuts = np.linspace(0, count, part_count + 1).astype(int)
     limits = _MOST_PAIRS / motif.pairs_per_instance / count, _MOST_STEPS / count
     task = partial(_sweep_part, data, plans, pinned_edges, limits)
     parts = []
@@ -67,13 +60,24 @@ def windowed_weights(graph: Graph, motif: Motif, rules: Rules, runner: Runner) -
     return _weights(graph, motif, rules, np.concatenate(parts))
 
 
+def _revisits(data: Sweep, motif: Motif) -> float:
+    """About how often the sweep meets one path, since its pairs have several relationships."""
+    entries, count = len(data.ranks), len(data.sources)
+    lasts = np.count_nonzero(data.following == entries) or entries
+    per_pair = entries / lasts
+    in_a_window = np.mean(np.arange(count) - data.opens + 1) / count
+    return float(per_pair * min(1, per_pair * in_a_window) ** (motif.size - 2))
+
+
 def _prepare(
     graph: Graph, times: Array, motif: Motif, window: float, runner: Runner
 ) -> tuple[Sweep, Lists]:
     order = time_order(times)
     sources, targets = graph.sources[order], graph.targets[order]
     if (loops := sources == targets).any():
-        order, sources, targets = order[~loops], sources[~loops], targets[~loops]
+        order = order[~loops]
+        sources = sources[~loops]
+        targets = targets[~loops]
     keys = families(motif)
     members = np.stack(
         [
@@ -91,19 +95,9 @@ def _prepare(
         return lists, link_repeats(lists)
 
     built = list(Runner(runner.workers).map("", build, range(len(keys))))
-    offsets = np.cumsum([0, *(len(lists.rows) for lists, _ in built)])
-    starts = np.stack(
-        [lists.starts + offset for (lists, _), offset in zip(built, offsets, strict=False)]
-    )
-    following = np.empty(0, np.int64)
-    if any((links >= 0).any() for _, links in built):
-        shifted = (
-            np.where(links >= 0, links + offset, offsets[-1])
-            for (_, links), offset in zip(built, offsets, strict=False)
-        )
-        following = np.concatenate(list(shifted))
-    ranks, others = (np.concatenate([lists[column] for lists, _ in built]) for column in (1, 2))
-    allowed, none = allowed_nodes(graph, motif), np.empty(0)
+    (starts, ranks, others), following = _stacked(built)
+    allowed = allowed_nodes(graph, motif)
+    none = np.empty(0)
     opens = window_opens(times[order].astype(np.float64), float(window))
     data = Sweep(
         sources,
@@ -121,6 +115,21 @@ def _prepare(
     return data, Lists(starts, others, allowed, none, none, none, none)
 
 
+def _stacked(families: list[tuple[TimeLists, Array]]) -> tuple[TimeLists, Array]:
+    """One after the other, with a row of starts each. A pair's last entry links past the end."""
+    total = sum(len(lists.rows) for lists, _ in families)
+    repeats = any((links >= 0).any() for _, links in families)
+    offset, starts, following = 0, [], [np.empty(0, np.int64)]
+    for lists, links in families:
+        starts.append(lists.starts + offset)
+        if repeats:
+            following.append(np.where(links >= 0, links + np.int64(offset), total))
+        offset += len(lists.rows)
+    rows = np.concatenate([lists.rows for lists, _ in families])
+    others = np.concatenate([lists.others for lists, _ in families])
+    return TimeLists(np.stack(starts), rows, others), np.concatenate(following)
+
+
 def _closing_edges(motif: Motif) -> tuple[list[tuple[int, int, int]], Array]:
     """One of each class of edges that the symmetries map to each other, in each direction.
 
@@ -129,7 +138,7 @@ def _closing_edges(motif: Motif) -> tuple[list[tuple[int, int, int]], Array]:
     edges = {edge[:2]: number for number, edge in enumerate(motif.edges)}
     if not motif.directed:
         edges |= {(target, source): number for (source, target), number in edges.items()}
-    pins = sorted({min((image[a], image[b]) for image in motif.symmetries) for a, b in edges})
+    pins = motif.pair_leaders(edges)
     starts = [
         (a, b, c)
         for a, b in pins
@@ -141,9 +150,9 @@ def _closing_edges(motif: Motif) -> tuple[list[tuple[int, int, int]], Array]:
 def _sweep_part(
     data: Sweep, plans: Plans, edges: Array, limits: tuple[float, float], part: tuple[int, int]
 ) -> Array | None:
-    found, finished = sweep(
-        data, plans, edges, *part, *(limit * (part[1] - part[0]) for limit in limits)
-    )
+    begin, end = part
+    most_found, most_steps = (per_row * (end - begin) for per_row in limits)
+    found, finished = sweep(data, plans, edges, begin, end, most_found, most_steps)
     return found if finished else None
 
 

@@ -45,7 +45,8 @@ def lfr_graph(size: int, random: np.random.Generator) -> MotifGraph:
 
 def two_circles(size: int, random: np.random.Generator) -> Array:
     """Noisy points on two circles, one half the size of the other, scaled to unit variance."""
-    angles, radii = np.linspace(0, 2 * np.pi, size, endpoint=False), np.resize([1, 0.5], (size, 1))
+    angles = np.linspace(0, 2 * np.pi, size, endpoint=False)
+    radii = np.resize([1, 0.5], (size, 1))
     points = radii * np.stack([np.cos(angles), np.sin(angles)], axis=1)
     points += random.normal(0, 0.05, points.shape)
     return np.asarray((points - points.mean(axis=0)) / points.std(axis=0))

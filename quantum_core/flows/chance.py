@@ -84,10 +84,13 @@ class Excess(NamedTuple):
     def of(cls, scores: Array, decoys: Sequence[float], copies: int, accounts: int) -> "Excess":
         """Nearly all accounts are ordinary, so the scores a little below the top show it."""
         rank = max(_LEAST_RANK, round(_ORDINARY * accounts))
-        ranks, own, known = np.array([rank, 3 * rank]), -np.sort(-scores), np.sort(decoys)[::-1]
+        ranks = np.array([rank, 3 * rank])
+        own = -np.sort(-scores)
+        known = np.sort(decoys)[::-1]
         if ranks[1] >= min(len(own), len(known) // copies):
             return cls()
-        (high, low), (chance_high, chance_low) = own[ranks], known[ranks * copies]
+        (high, low) = own[ranks]
+        (chance_high, chance_low) = known[ranks * copies]
         return cls(high, chance_high, max(1, (high - low) / max(chance_high - chance_low, 1e-9)))
 
     def removed(self, scores: Array) -> Array:
@@ -107,7 +110,8 @@ def surprises(instances: Instances, decoys: list[Instances], accounts: int) -> A
         scores = instances.scores[own]
         if kind in (FAN_OUT, FAN_IN):
             excess = Excess.of(scores, by_chance, len(decoys), accounts)
-            scores, widest = excess.removed(scores), max(widest, excess.spread)
+            scores = excess.removed(scores)
+            widest = max(widest, excess.spread)
         elif kind == GATHER_SCATTER:  # It is made of two fans, and comes after them.
             scores = Excess(-np.log(accounts), -np.log(accounts), widest).removed(scores)
         logs[own] = log_expected(scores, by_chance, len(decoys)) + np.log(len(kinds))
@@ -118,7 +122,8 @@ def _swaps(payments: Payments, by_payee: bool, random: np.random.Generator) -> A
     """For each payment, the one whose place it takes. Pairs swap whole, with pairs of their kind."""
     starts = np.flatnonzero(payments.opens)
     counts = np.diff(starts, append=len(payments.opens))
-    kinds, mixed = 2 * counts + payments.fresh[starts], random.permutation(len(starts))
+    kinds = 2 * counts + payments.fresh[starts]
+    mixed = random.permutation(len(starts))
     if by_payee:  # What people pay each other is unlike what they pay a shop.
         popularity = np.bincount(payments.targets)[payments.targets[starts]]
         kinds = 32 * kinds + np.frexp(popularity)[1] // 2

@@ -47,11 +47,11 @@ def find_diamonds(
                 for second in range(begin, end):
                     far = onward.others[second]
                     if far > account or (shape == THROUGH and far != account):
-                        paths[count, 0], paths[count, 1] = (
-                            outward.payments[entry],
-                            onward.payments[second],
-                        )
-                        paths[count, 2], paths[count, 3], latest[far] = far, latest[far], count
+                        paths[count, 0] = outward.payments[entry]
+                        paths[count, 1] = onward.payments[second]
+                        paths[count, 2] = far
+                        paths[count, 3] = latest[far]
+                        latest[far] = count
                         count += 1
             for last in range(count - 1, -1, -1):
                 path, size = latest[paths[last, 2]], 0
@@ -76,21 +76,22 @@ def _best_paths(
     payments: Payments, clock: Clock, group: Array, shape: int, capped: bool, found: list[Entry]
 ) -> None:
     """Those in the stretch of time that gives the best score."""
-    size, best, chosen = len(group), FLOOR, (np.int64(0), np.int64(0), 0.0)
+    size = len(group)
+    best = FLOOR
+    chosen = (np.int64(0), np.int64(0), 0.0)
     stride = 1 + (size - 1) // _EDGES_TRIED
     for opening in range(0, size, stride):
         for closing in range(size - 1, -1, -stride):
-            first, last = (
-                _first(clock, group, size - 1 - opening),
-                _last(clock, group, size - 1 - closing),
-            )
+            first = _first(clock, group, size - 1 - opening)
+            last = _last(clock, group, size - 1 - closing)
             if not 0 <= clock.times[last] - clock.times[first] <= clock.window:
                 continue
             paths, shaped, carry, odd, one, two = 0, 0.0, 0.0, 0.0, 0, 0
             for i in range(size):
                 if _inside(clock, group, i, first, last):
                     one, two = group[i, 0], group[i, 1]
-                    paths, shaped = paths + 1, shaped + _path_evidence(payments, one, two, shape)
+                    paths = paths + 1
+                    shaped = shaped + _path_evidence(payments, one, two, shape)
                     carry += max(BROKEN, carried(payments, one, two)) if shape == THROUGH else 0.0
                     odd += payments.odd[two] if shape != CO_PAYERS else 0.0
             if paths < 2:
@@ -102,7 +103,8 @@ def _best_paths(
             timing = span_evidence(clock.late[last] - clock.early[first], 2 * paths)
             score = shaped + timing - math.log1p(timing) + max(0.0, carry) + max(0.0, odd)
             if score > best:
-                best, chosen = score, (np.int64(first), np.int64(last), timing / (2 * paths - 1))
+                best = score
+                chosen = (np.int64(first), np.int64(last), timing / (2 * paths - 1))
     kind = SCATTER_GATHER if shape == THROUGH else LAYERS
     for i in range(size if best > FLOOR else 0):
         if _inside(clock, group, i, int(chosen[0]), int(chosen[1])):
@@ -124,7 +126,8 @@ def _last(clock: Clock, group: Array, i: int) -> int:
 
 @inner
 def _inside(clock: Clock, group: Array, i: int, first: int, last: int) -> bool:
-    begins, ends = clock.early[_first(clock, group, i)], clock.early[_last(clock, group, i)]
+    begins = clock.early[_first(clock, group, i)]
+    ends = clock.early[_last(clock, group, i)]
     return bool(clock.early[first] <= begins and ends <= clock.early[last])
 
 

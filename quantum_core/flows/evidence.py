@@ -78,13 +78,15 @@ def weigh_payments(
 
     `known` marks the graph's payments whose pair also paid before the period.
     """
-    sources, targets = graph.sources[rows].astype(np.int32), graph.targets[rows].astype(np.int32)
+    sources = graph.sources[rows].astype(np.int32)
+    targets = graph.targets[rows].astype(np.int32)
     opens = np.r_[True, (np.diff(sources) != 0) | (np.diff(targets) != 0)]
     starts = np.flatnonzero(opens)
     counts = np.diff(starts, append=len(rows))
     brief = counts == 1 if early is None else early[starts + counts - 1] - early[starts] <= EPISODE
     earlier = np.zeros(len(starts), bool) if known is None else known[rows[starts]]
-    fresh, often = np.repeat(brief & ~earlier, counts), counts + earlier
+    fresh = np.repeat(brief & ~earlier, counts)
+    often = counts + earlier
     made, got = (np.bincount(end, minlength=graph.size) for end in (sources, targets))
     fresh_made, fresh_got = (
         np.bincount(e[fresh], minlength=graph.size) for e in (sources, targets)
@@ -145,9 +147,11 @@ def _compare(
 ) -> tuple[Array, Array]:
     """An amount is as common as in the network, or as among its payer's if that is more."""
     count = len(size)
-    carry, gaps = np.zeros((count, len(BANDS)), np.float32), np.ones(count, np.float32)
+    carry = np.zeros((count, len(BANDS)), np.float32)
+    gaps = np.ones(count, np.float32)
     everyone, own, payers = size[ascending], size[order], sources[order]
-    common, total = np.empty(count, np.float32), np.zeros(count, np.float32)
+    common = np.empty(count, np.float32)
+    total = np.zeros(count, np.float32)
     for band in range(len(BANDS) - 1, -1, -1):
         first = last = 0
         for i in range(count):

@@ -156,7 +156,10 @@ def _within_window(clock: Clock, evidence: float, members: Array) -> tuple[float
 @kernel
 def _tightest(low: Array, high: Array, pool: Array, likeness: Array) -> tuple[float, int, int]:
     """The run of a sorted pool that chance would least give: its evidence, start and size."""
-    best, start, chosen, count = -np.inf, 0, 0, len(pool)
+    best = -np.inf
+    start = 0
+    chosen = 0
+    count = len(pool)
     for size in range(3, min(count, WIDEST) + 1):
         width, first = np.inf, 0
         for i in range(count - size + 1):
@@ -197,7 +200,8 @@ def _belong_together(payments: Payments, clock: Clock, into: Array, out: Array) 
 @kernel
 def _following(clock: Clock, into: Array, out: Array) -> float:
     """The evidence in a fan-out coming just after a fan-in."""
-    first, last = clock.early[into].min(), clock.late[out].max()
+    first = clock.early[into].min()
+    last = clock.late[out].max()
     in_order = first <= clock.early[out].min() and clock.late[into].max() <= last
     fits = clock.times[out].max() - clock.times[into].min() <= clock.window
     own = clock.late[into].max() - first + last - clock.early[out].min()

@@ -70,8 +70,10 @@ def by_shared_payments(
     """
     rings: list[Cluster] = []
     holders: dict[int, Cluster] = {}
-    payments, gains = instances.payments.tolist(), instances.gains.tolist()
-    starts, ends = instances.starts.tolist(), np.cumsum(instances.sizes).tolist()
+    payments = instances.payments.tolist()
+    gains = instances.gains.tolist()
+    starts = instances.starts.tolist()
+    ends = np.cumsum(instances.sizes).tolist()
     # Of the rare instances, the one with most evidence is the best account of its payments.
     order = np.lexsort((-np.where(surprises >= 0, instances.scores, surprises), surprises < 0))
     for i in order.tolist():
@@ -124,7 +126,8 @@ def by_same_money(rings: list[Cluster], payments: Payments, clock: Clock) -> lis
         own = np.array(sorted(ring.payments))
         amounts = np.exp(payments.size[own], dtype=float)
         accounts, balances = net_flows(payments.sources[own], payments.targets[own], amounts)
-        moved, period = balances.clip(0).sum(), (clock.early[own].min(), clock.late[own].max())
+        moved = balances.clip(0).sum()
+        period = (clock.early[own].min(), clock.late[own].max())
         for account, balance in zip(accounts.tolist(), balances.tolist(), strict=True):
             if abs(balance) > BANDS[-1] * amounts.max():
                 stakes[account].append(_Stake(ring, balance, 2 * abs(balance) > moved, *period))

@@ -19,9 +19,11 @@ _BACKWARDS = 1.0
 def find_links(payments: Payments, line: Timeline, part: tuple[int, int]) -> Array:
     """A row for each payment of the part, the best first, filled up with -1."""
     made, early, late = line.made, line.clock.early, line.clock.late
-    links, best = np.full((part[1] - part[0], LINKS), -1, np.int32), np.empty(LINKS)
+    links = np.full((part[1] - part[0], LINKS), -1, np.int32)
+    best = np.empty(LINKS)
     for payment in range(*part):
-        row, payee = payment - part[0], payments.targets[payment]
+        row = payment - part[0]
+        payee = payments.targets[payment]
         first, last = made.starts[payee], made.starts[payee + 1]
         middle = lower_bound(made.keys, first, last, line.keys[payment])
         best[:] = -np.inf

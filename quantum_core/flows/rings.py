@@ -72,7 +72,8 @@ def find_rings(
     )
     copies = int(np.clip(_SHUFFLED // len(rows), *_COPIES))
     amounts = None if graph.amounts is None or clock.timed else graph.amounts[rows]
-    kept, random = np.ones(len(rows), bool), np.random.default_rng(seed)
+    kept = np.ones(len(rows), bool)
+    random = np.random.default_rng(seed)
     # A fan of like amounts would stand in every copy, so less is asked of fans.
     sure = instances.scores > np.where(np.isin(instances.kinds, (FAN_OUT, FAN_IN)), 0, _SURE)
     kept[instances.payments[np.repeat(sure, instances.sizes)]] = False

@@ -47,7 +47,8 @@ def search(
     payments: Payments, clock: Clock, kept: Array, query: Query, runner: Runner, stage: str
 ) -> Found:
     """Among the payments that `kept` marks."""
-    line, rows = timeline_of(payments, clock, kept), list[Array]()
+    line = timeline_of(payments, clock, kept)
+    rows = list[Array]()
     busy = np.maximum(np.diff(line.made.starts), np.diff(line.got.starts))
     cut_short = {"busyAccounts": int(np.sum(busy > REACH)), "hubs": int(np.sum(busy > STRETCH))}
     if query.kinds & {CYCLE, CHAIN}:

@@ -44,7 +44,8 @@ class Timeline(NamedTuple):
 
 
 def timeline_of(payments: Payments, clock: Clock, kept: Array) -> Timeline:
-    keys, accounts = clock.early if clock.timed else payments.low, len(payments.payers)
+    keys = clock.early if clock.timed else payments.low
+    accounts = len(payments.payers)
     made = lists_of(payments.sources, payments.targets, keys, accounts, kept)
     got = lists_of(payments.targets, payments.sources, keys, accounts, kept)
     leading = payments.fresh & payments.opens

@@ -28,9 +28,12 @@ def find_walks(
 ) -> tuple[Array, int]:
     """The best chain and the best cycle from each payment, and how often the beam was too narrow."""
     found, crowded, clock = no_entries(), 0, line.clock
-    walks, sums = np.empty((2, BEAM, longest), np.int32), np.empty((2, BEAM, SCORE + 1))
+    walks = np.empty((2, BEAM, longest), np.int32)
+    sums = np.empty((2, BEAM, SCORE + 1))
     step = np.empty(SCORE + 1)
-    best, lengths, scores = np.empty((2, longest), np.int32), np.zeros(2, np.int64), np.empty(2)
+    best = np.empty((2, longest), np.int32)
+    lengths = np.zeros(2, np.int64)
+    scores = np.empty(2)
     for entry in range(*part):
         start = line.made.payments[entry]
         origin, overflowed = payments.sources[start], False
@@ -69,7 +72,8 @@ def find_walks(
                         score = outset + _evidence(clock, start, step, hops, False)
                         if score - HOP_COST * (hops - 2) > scores[CHAIN]:
                             _keep(path, other, hops, best[CHAIN])
-                            scores[CHAIN], lengths[CHAIN] = score - HOP_COST * (hops - 2), hops
+                            scores[CHAIN] = score - HOP_COST * (hops - 2)
+                            lengths[CHAIN] = hops
                     slot = filled if filled < BEAM else _weakest(sums[then])
                     overflowed |= filled == BEAM
                     if filled < BEAM or step[SCORE] > sums[then, slot, SCORE]:
@@ -89,11 +93,9 @@ def find_walks(
 @inner
 def _begin(payments: Payments, clock: Clock, start: int, sums: Array) -> None:
     sums[RATE] = sums[CARRY] = sums[DISORDER] = 0
-    sums[ODD], sums[LATE], sums[FRESH] = (
-        payments.odd[start],
-        clock.late[start],
-        payments.fresh[start],
-    )
+    sums[ODD] = payments.odd[start]
+    sums[LATE] = clock.late[start]
+    sums[FRESH] = payments.fresh[start]
     sums[LOW], sums[HIGH] = payments.low[start], payments.high[start]
 
 
@@ -103,7 +105,8 @@ def _extend(payments: Payments, clock: Clock, old: Array, tip: int, other: int, 
     new[CARRY] = old[CARRY] + carried(payments, tip, other)
     new[ODD] = old[ODD] + payments.odd[other]
     new[LATE] = max(old[LATE], clock.late[other])
-    new[LOW], new[HIGH] = min(old[LOW], payments.low[other]), max(old[HIGH], payments.high[other])
+    new[LOW] = min(old[LOW], payments.low[other])
+    new[HIGH] = max(old[HIGH], payments.high[other])
     new[DISORDER] = old[DISORDER] + (clock.early[other] < clock.early[tip])
     new[FRESH] = old[FRESH] + payments.fresh[other]
 
@@ -161,7 +164,8 @@ def _report(
         tip, other = path[i - 1], path[i]
         span = max(clock.late[tip], clock.late[other]) - min(clock.early[tip], clock.early[other])
         gain = payments.rate[other] + max(0.0, carried(payments, tip, other)) - math.log(span) - 2
-        gains[i - 1], gains[i] = min(gains[i - 1], gain), gain
+        gains[i - 1] = min(gains[i - 1], gain)
+        gains[i] = gain
     if kind == CYCLE:
         gains[-1] += payments.aim[path[-1]]
     for i in range(len(path)):

@@ -33,10 +33,8 @@ def time_order(times: Array) -> Array:
 
 @kernel
 def _keys(times: Array, bits: int, first: float, last: float) -> Array:
-    keys, scale = (
-        np.empty(len(times), np.int64),
-        (2.0 ** (_DIGIT * _DIGITS) - 1) / max(last - first, 1e-200),
-    )
+    keys = np.empty(len(times), np.int64)
+    scale = (2.0 ** (_DIGIT * _DIGITS) - 1) / max(last - first, 1e-200)
     for row in range(len(times)):
         keys[row] = np.int64((times[row] - first) * scale) << bits | row
     return keys
@@ -45,7 +43,8 @@ def _keys(times: Array, bits: int, first: float, last: float) -> Array:
 @kernel
 def _rows(keys: Array, bits: int, times: Array) -> tuple[Array, bool]:
     """Puts the few times that share a key in order. Also says whether that was enough."""
-    order, is_exact = np.empty(len(keys), np.int32), True
+    order = np.empty(len(keys), np.int32)
+    is_exact = True
     for i in range(len(keys)):
         row, place = keys[i] & (1 << bits) - 1, i
         while (
@@ -72,7 +71,8 @@ def time_lists(
         starts[sources[row] + 2] += out
         starts[targets[row] + 2] += into
     starts = np.cumsum(starts)
-    rows, others = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.int32)
+    rows = np.empty(starts[-1], np.int32)
+    others = np.empty(starts[-1], np.int32)
     for row in order:
         for owner, other, wanted in (
             (sources[row], targets[row], out),

@@ -81,13 +81,15 @@ class Graph:
         """The relationships behind each entry of `lists(key)`, by time: offsets, and numbers."""
         rows = np.flatnonzero(self.of_type(key.types))
         rows = rows[self.sources[rows] != self.targets[rows]]
-        sources, targets = self.sources[rows].astype(np.int64), self.targets[rows].astype(np.int64)
+        sources = self.sources[rows].astype(np.int64)
+        targets = self.targets[rows].astype(np.int64)
         parts = []
         if key.direction is not Direction.IN:
             parts.append(sources << 32 | targets)
         if key.direction is not Direction.OUT:
             parts.append(targets << 32 | sources)
-        entries, rows = np.concatenate(parts), np.tile(rows, len(parts))
+        entries = np.concatenate(parts)
+        rows = np.tile(rows, len(parts))
         order = np.argsort(entries)
         entries, rows = entries[order], rows[order]
         changes = np.diff(entries, prepend=-1, append=-2) != 0

@@ -52,8 +52,10 @@ def rank_edges(size: int, sources: Array, targets: Array) -> Ranked:
 
 @kernel
 def _sums(lists: Adjacency, wanted: int, values: Array) -> Array:
-    sums, mirrored = np.zeros(len(values)), wanted >> 1 | (wanted & 1) << 1
-    indptr, indices = lists.indptr.view(np.uint64), lists.indices.view(np.uint32)
+    sums = np.zeros(len(values))
+    mirrored = wanted >> 1 | (wanted & 1) << 1
+    indptr = lists.indptr.view(np.uint64)
+    indices = lists.indices.view(np.uint32)
     for rank in range(len(values)):
         own = 0.0
         for edge in range(indptr[rank], indptr[rank + 1]):
@@ -96,7 +98,9 @@ def _counted_pairs(lists: Adjacency, nodes: Array, counts: Array) -> tuple[Array
     size = 0
     for count in counts:
         size += count > 0
-    first, second, weights = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
+    first = np.empty(size, np.int32)
+    second = np.empty(size, np.int32)
+    weights = np.empty(size)
     size = 0
     for rank in range(len(nodes)):
         for edge in range(lists.indptr[rank], lists.indptr[rank + 1]):

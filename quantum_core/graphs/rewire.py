@@ -19,9 +19,11 @@ def rewired(graph: Graph, random: np.random.Generator) -> Graph:
     """
     lists = graph.lists(NEIGHBOURS)
     starts, rows = graph.bundles(NEIGHBOURS)
-    owners, mutual = lists.owners, lists.bits == FORWARD | BACKWARD
+    owners = lists.owners
+    mutual = lists.bits == FORWARD | BACKWARD
     chosen = (lists.bits == FORWARD) | (mutual & (owners < lists.indices))
-    tails, heads = owners[chosen].astype(np.int64), lists.indices[chosen].astype(np.int64)
+    tails = owners[chosen].astype(np.int64)
+    heads = lists.indices[chosen].astype(np.int64)
     kinds = mutual[chosen]
     for _ in range(_SWEEPS):
         order = random.permutation(len(tails))
@@ -29,7 +31,8 @@ def rewired(graph: Graph, random: np.random.Generator) -> Graph:
         _swap(tails, heads, kinds, order, random.random(len(tails)) < 0.5)
     entries = np.repeat(np.arange(len(chosen)), np.diff(starts))
     rows, entries = rows[chosen[entries]], entries[chosen[entries]]
-    edges, along = np.cumsum(chosen)[entries] - 1, graph.sources[rows] == owners[entries]
+    edges = np.cumsum(chosen)[entries] - 1
+    along = graph.sources[rows] == owners[entries]
     return replace(
         graph.keeping(rows),
         sources=np.where(along, tails[edges], heads[edges]),
@@ -52,7 +55,8 @@ def _swap(tails: Array, heads: Array, mutual: Array, order: Array, turns: Array)
             continue
         if mutual[one] and turns[i]:
             tails[one], heads[one] = heads[one], tails[one]
-        first, second = _key(tails[one], heads[other]), _key(tails[other], heads[one])
+        first = _key(tails[one], heads[other])
+        second = _key(tails[other], heads[one])
         loops = tails[one] == heads[other] or tails[other] == heads[one]
         if not loops and first not in present and second not in present:
             present.add(first)

@@ -26,7 +26,8 @@ class Conditions:
         """An instance is in order if its edges are so in one of these."""
         direction = Direction.OUT if motif.directed else Direction.BOTH
         self.keys = [ListKey(direction, edge.types) for edge in motif.edges]
-        self.firsts, self._pairs = dict[ListKey, int](), dict[ListKey, Array]()
+        self.firsts = dict[ListKey, int]()
+        self._pairs = dict[ListKey, Array]()
         starts, rows = [np.zeros(1, int)], list[Array]()
         for key in dict.fromkeys(self.keys):
             offsets, members = graph.bundles(key)
@@ -93,7 +94,8 @@ class Conditions:
         A sum of values is the sum of the counts of their digits, times those. So counts within
         1 ± epsilon give a sum within 1 ± epsilon.
         """
-        positive, edges = np.flatnonzero(self._amounts), len(self.keys)
+        positive = np.flatnonzero(self._amounts)
+        edges = len(self.keys)
         if not len(positive):
             return {}
         ends = positive[[self._amounts[positive].argmin(), self._amounts[positive].argmax()]]

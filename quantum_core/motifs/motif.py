@@ -125,6 +125,11 @@ class Motif:
         """One of each class of nodes that the symmetries map to each other."""
         return sorted({min(image[node] for image in self.symmetries) for node in nodes})
 
+    def pair_leaders(self, pairs: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+        """The same for ordered pairs of nodes."""
+        orbits = ([(image[a], image[b]) for image in self.symmetries] for a, b in pairs)
+        return sorted(set(map(min, orbits)))
+
     def two_anchor_parts(self, ordered: bool = False) -> list[tuple[int, "Motif"]]:
         """Two-anchor motifs and weights whose sum has this motif's weights (Appendix D.2).
 

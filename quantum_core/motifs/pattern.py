@@ -61,7 +61,9 @@ class _Parser:
         return list(self.labels).index(name)
 
     def _add_edge(self, node: int, other: int, link: re.Match[str]) -> None:
-        back, types, forward = link[1], _names(link[2] or ""), link[3]
+        back = link[1]
+        types = _names(link[2] or "")
+        forward = link[3]
         if back and forward:
             self._fail("has <-->. Write the two directions apart: (a)-->(b)-->(a)")
         if node == other:

@@ -87,7 +87,8 @@ class WalkSpaces:
             if step.via is None:
                 nodes[rows, step.node] = np.where(index < self.graph.size, index, -1)
                 continue
-            lists, parents = self.graph.lists(step.via.key), nodes[rows, step.via.owner]
+            lists = self.graph.lists(step.via.key)
+            parents = nodes[rows, step.via.owner]
             entries = lists.indptr[parents] + index
             inside = (parents >= 0) & (entries < lists.indptr[parents + 1])
             nodes[rows[inside], step.node] = lists.indices[entries[inside]]
@@ -131,7 +132,8 @@ def walk_spaces(graph: Graph, motif: Motif, pinned: tuple[int, ...], pins: Array
     """
     forests = _forests(motif, pinned)
     steps = motif.size - len(pinned)
-    choices, lengths = np.zeros(len(pins), np.int64), np.zeros((len(pins), steps), np.int64)
+    choices = np.zeros(len(pins), np.int64)
+    lengths = np.zeros((len(pins), steps), np.int64)
     least = np.full(len(pins), np.inf)
     longest: dict[tuple[ListKey, ...], Array] = {}
     for choice, forest in enumerate(forests):
@@ -141,7 +143,8 @@ def walk_spaces(graph: Graph, motif: Motif, pinned: tuple[int, ...], pins: Array
         reach = np.empty_like(lengths)
         for i, (node, via) in enumerate(forest):
             if via is None:
-                paths[node], reach[:, i] = (np.arange(graph.size), ()), graph.size
+                paths[node] = (np.arange(graph.size), ())
+                reach[:, i] = graph.size
                 continue
             roots, path = paths[via.owner]
             paths[node] = roots, (*path, via.key)
@@ -149,7 +152,9 @@ def walk_spaces(graph: Graph, motif: Motif, pinned: tuple[int, ...], pins: Array
             reach[:, i] = at_roots if pinned else at_roots.max()
         size = np.prod(reach, axis=1, dtype=np.float64)
         better = size < least
-        choices[better], lengths[better], least[better] = choice, reach[better], size[better]
+        choices[better] = choice
+        lengths[better] = reach[better]
+        least[better] = size[better]
     widths = np.frexp(np.maximum(lengths - 1, 0))[1].astype(np.int64)
     widths[:, :1] += widths.sum(axis=1, keepdims=True) == 0  # A circuit needs a qubit.
     spaces = WalkSpaces(graph, motif, pinned, forests, pins, choices, widths)
@@ -243,7 +248,8 @@ def _longest(
 
 def least_image(assignments: Array, images: list[Permutation]) -> Array:
     """Of the assignments that are the same instance, the first in dictionary order."""
-    least, rows = assignments.copy(), np.arange(len(assignments))
+    least = assignments.copy()
+    rows = np.arange(len(assignments))
     for image in images:
         moved = assignments[:, image]
         column = np.argmax(moved != least, axis=1)

@@ -25,7 +25,8 @@ def sort_by_digits(keys: Array, digits: list[tuple[int, int]]) -> Array:
 
 @kernel
 def _distribute(keys: Array, into: Array, shift: np.uint64, mask: np.uint64) -> None:
-    starts, total = np.zeros(np.int64(mask) + 1, np.uint32), np.uint32(0)
+    starts = np.zeros(np.int64(mask) + 1, np.uint32)
+    total = np.uint32(0)
     for key in keys:
         starts[key >> shift & mask] += np.uint32(1)
     for digit in range(len(starts)):

@@ -80,9 +80,11 @@ def default_of(name: str) -> str:
 
 def _flag(name: str) -> inspect.Parameter:
     """Values stay text here. The config validates them, in the same words for every front end."""
-    field, flag = Config.model_fields[name], "--" + name.replace("_", "-")
+    field = Config.model_fields[name]
+    flag = "--" + name.replace("_", "-")
     kind: object = list[str] | None if name in _REPEATED else str | None
-    flags, text = [flag, "-k"] if name == "k" else [flag], str(field.description)
+    flags = [flag, "-k"] if name == "k" else [flag]
+    text = str(field.description)
     if field.annotation in (bool, bool | None):
         kind = bool | None
         flags = [flag if field.default is False else f"{flag}/--no-{flag[2:]}"]

@@ -78,7 +78,8 @@ class Database:
             self._driver, self._owned, self.address = target, False, "the driver's address"
         else:
             self.address = target or settings.uri
-            self._driver, self._owned = _driver(self.address, settings), True
+            self._driver = _driver(self.address, settings)
+            self._owned = True
 
     @classmethod
     def connect(
@@ -170,7 +171,8 @@ class Database:
     def _translate(self, error: Exception) -> QmotifError:
         if not isinstance(error, Neo4jError):
             return UnavailableError(_no_connection(error, self.address))
-        code, said = error.code or "", f"Neo4j says: {error.message}"
+        code = error.code or ""
+        said = f"Neo4j says: {error.message}"
         if isinstance(error, AuthError) or code.endswith("AuthenticationRateLimit"):
             return InputError(
                 f"Neo4j at {self.address} refused the user name or password. "

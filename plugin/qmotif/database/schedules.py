@@ -97,6 +97,7 @@ def due_schedules(database: Database) -> Iterator[tuple[Row, datetime]]:
 def fire(database: Database, schedule: Row, now: datetime) -> str | None:
     """Queue the job. The next run counts from now, so a downtime is caught up once."""
     due = next_run(str(schedule.get("cron")), str(schedule.get("timeZone", "UTC")), now)
-    name, options = schedule["schedule"], options_of(schedule)
+    name = schedule["schedule"]
+    options = options_of(schedule)
     rows = locked(database, "schedules/fire", name=name, options=options, nextRun=due)
     return str(rows[0]["jobId"]) if rows else None

@@ -39,16 +39,19 @@ def run_demo(server: Server, say: Say, show: Say) -> None:
     with ThreadPoolExecutor(1) as pool, tempfile.TemporaryDirectory() as folder:
         starting = pool.submit(server.start, say)
         payments.write_csv(path := Path(folder, "synthetic-payments.csv"))
-        found, exact = rings(path), weights(path, **MOTIF).to_dict()
+        found = rings(path)
+        exact = weights(path, **MOTIF).to_dict()
     try:
         starting.result()
     except MissingToolError as error:
         say(f"{error}\nWithout Neo4j, the same jobs run from a file.")
-        result, on_server = cluster(payments, **OPTIONS), False
+        result = cluster(payments, **OPTIONS)
+        on_server = False
         counted = _Counted(result.report.model_dump(), result.weights.to_dict())
         server.home.create()
     else:
-        counted, on_server = _through_procedures(server, payments, say), True
+        counted = _through_procedures(server, payments, say)
+        on_server = True
     _show_rings(found, planted, show)
     _show_circuits(counted, exact, show)
     found.to_html(page := server.home.path / "cases.html")
@@ -58,7 +61,8 @@ def run_demo(server: Server, say: Say, show: Say) -> None:
 
 
 def _through_procedures(server: Server, payments: pl.DataFrame, say: Say) -> _Counted:
-    home, password = server.home, server.home.password or ""
+    home = server.home
+    password = server.home.password or ""
     settings = Settings(
         uri=server.uri, username="neo4j", password=SecretStr(password), database=None
     )
@@ -92,7 +96,8 @@ def _show_rings(found: RingsResult, planted: dict[str, set[str]], show: Say) -> 
     for ring in found.rings:
         members = set(ring.members)
         kind = max(planted, key=lambda kind: len(planted[kind] & members))
-        shared, verdict = len(planted[kind] & members), "a false alarm"
+        shared = len(planted[kind] & members)
+        verdict = "a false alarm"
         if 2 * shared >= len(planted[kind] | members):
             recovered.add(kind)
             verdict = f"the planted {kind}, {shared} of its {len(planted[kind])}"
@@ -121,7 +126,8 @@ def _show_circuits(counted: _Counted, exact: dict[tuple[str, str], float], show:
 
 
 def _show_browser(server: Server, show: Say) -> None:
-    home, password = server.home, f"the password in {server.home.password_file}"
+    home = server.home
+    password = f"the password in {server.home.password_file}"
     if os.environ.get("NEO4J_PASSWORD"):
         password = "your NEO4J_PASSWORD"
     show(f"Open Browser: {server.browser}\nSign in as neo4j with {password}, and run:\n")

@@ -83,7 +83,8 @@ class Home:
 
     def wait_for(self, name: str, sign: str, seconds: float) -> None:
         """Wait until a process logs that it is ready."""
-        deadline, log = time.monotonic() + seconds, self.log_of(name)
+        deadline = time.monotonic() + seconds
+        log = self.log_of(name)
         while sign not in (text := log.read_text(errors="replace")):
             if self.process(name) is None or time.monotonic() > deadline:
                 self.stop(name)

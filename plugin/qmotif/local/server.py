@@ -37,11 +37,10 @@ class Server:
         self.home = home
         given = {} if home.process("neo4j") else {k: v for k, v in options.items() if v is not None}
         self._options = {key: (DEFAULTS | home.state | given)[key] for key in DEFAULTS}
-        self.version, self.heap = str(self._options["version"]), str(self._options["heap"])
-        self.bolt_port, self.http_port = (
-            int(self._options["bolt_port"]),
-            int(self._options["http_port"]),
-        )
+        self.version = str(self._options["version"])
+        self.heap = str(self._options["heap"])
+        self.bolt_port = int(self._options["bolt_port"])
+        self.http_port = int(self._options["http_port"])
         if not re.fullmatch(r"\d+\.\d+\.\d+", self.version) or not re.fullmatch(
             r"\d+[mg]", self.heap
         ):
@@ -64,7 +63,8 @@ class Server:
         java = [find_java(21 if self._calendar else 17), "-XX:+UseParallelGC"]
         java += [f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENS]
         self._check_ports()
-        plugins, jars = self.home.path / "plugins", server_jars(self.version, say)
+        plugins = self.home.path / "plugins"
+        jars = server_jars(self.version, say)
         java += ["-cp", os.pathsep.join([str(plugins / "*"), str(jars / "*")])]
         procedures = procedures_jar(say)
         self.home.create()

@@ -49,11 +49,9 @@ def _everyday(
         return int(random.integers(_DAYS)) + random.uniform(0.3, 0.9)
 
     for person in persons:
-        salary, employer, landlord = (
-            random.lognormal(7.9, 0.3),
-            random.choice(employers),
-            random.choice(landlords),
-        )
+        salary = random.lognormal(7.9, 0.3)
+        employer = random.choice(employers)
+        landlord = random.choice(landlords)
         for day in _PAYDAYS:
             yield employer, person, salary * random.normal(1, 0.01), day + random.uniform(0.3, 0.5)
         rent = round(salary * random.uniform(0.2, 0.4), -1)
@@ -84,7 +82,8 @@ def _schemes(random: np.random.Generator, unused: Iterator[int]) -> Iterator[tup
     def along(path: list[int], amount: float, day: float) -> Iterator[Row]:
         for payer, payee in pairwise(path):
             yield payer, payee, amount, day
-            amount, day = amount * random.uniform(0.96, 0.995), day + random.uniform(0.1, 0.8)
+            amount = amount * random.uniform(0.96, 0.995)
+            day = day + random.uniform(0.1, 0.8)
 
     def between(payers: list[int], payees: list[int], amount: float, day: float) -> Iterator[Row]:
         for payer, payee in product(payers, payees):
@@ -102,5 +101,8 @@ def _schemes(random: np.random.Generator, unused: Iterator[int]) -> Iterator[tup
     hub, day = accounts(1), start()
     gathered = between(accounts(7), hub, 6_000, day)
     yield "gather-scatter", [*gathered, *between(hub, accounts(6), 6_800, day + 2.5)]
-    first, second, third, day = accounts(3), accounts(3), accounts(3), start()
+    first = accounts(3)
+    second = accounts(3)
+    third = accounts(3)
+    day = start()
     yield "layers", [*between(first, second, 5_400, day), *between(second, third, 5_300, day + 2.5)]

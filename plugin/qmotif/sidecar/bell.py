@@ -18,7 +18,8 @@ class Bell:
     """`pipe` is readable when a job may have come. If the jar cannot tell, that is often."""
 
     def __init__(self, database: Database) -> None:
-        self._database, self._closed = database, threading.Event()
+        self._database = database
+        self._closed = threading.Event()
         self.pipe, self._ringer = multiprocessing.Pipe(duplex=False)
         threading.Thread(target=self._listen, daemon=True).start()
 

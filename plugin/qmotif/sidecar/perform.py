@@ -20,7 +20,8 @@ MAX_STREAMED = 2_000_000
 
 def perform(database: Database, job: Job, scheduler: str | None, progress: Progress) -> Row:
     config = job.config().model_copy(update={"scheduler": scheduler})
-    task, guard = JOBS[job.task], partial(check_lease, job)
+    task = JOBS[job.task]
+    guard = partial(check_lease, job)
     result = run_task(task, database, config, *_nodes(job, task), progress=progress, guard=guard)
     report = record_of(result)
     if isinstance(report, ReadPart):

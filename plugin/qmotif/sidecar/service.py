@@ -33,9 +33,11 @@ _DENIED = "This sidecar runs with --deny-overwrite. Leave overwrite out, or choo
 class Sidecar:
     def __init__(self, database: Database, monitor: Monitor, limits: Limits, scheduler: str | None):
         # The loop must keep turning, whatever the database does.
-        database.patience, database.timeout = 0.5, max(10, limits.lease / 2)
+        database.patience = 0.5
+        database.timeout = max(10, limits.lease / 2)
         self._database, self._monitor, self._limits = database, monitor, limits
-        self._name, self._pool = secrets.token_hex(6), Pool(limits, scheduler)
+        self._name = secrets.token_hex(6)
+        self._pool = Pool(limits, scheduler)
         self._queue = Queue(database, self._name, limits.lease)
         self._stop_at: float | None = None
         self._next_beat = self._next_prune = self._pause = 0.0
@@ -87,7 +89,9 @@ class Sidecar:
             raise error
         if str(error) != self._complaint:
             log("database.unavailable", "warning", error=str(error))
-        self._complaint, self._monitor.last_contact, self._next_beat = str(error), None, 0
+        self._complaint = str(error)
+        self._monitor.last_contact = None
+        self._next_beat = 0
         shortest, longest = _BACK_OFF_SECONDS
         self._pause = min(longest, max(shortest, 2 * self._pause))
         time.sleep(self._pause)
@@ -105,7 +109,9 @@ class Sidecar:
         self._monitor.queued.set(state["queued"])
         if self._complaint:
             log("database.available")
-        self._complaint, self._pause, self._monitor.last_contact = None, 0, time.monotonic()
+        self._complaint = None
+        self._pause = 0
+        self._monitor.last_contact = time.monotonic()
         seconds = _BEAT_SECONDS if self._pool.running else _IDLE_BEAT_SECONDS
         self._next_beat = time.monotonic() + seconds
         for running in list(self._pool.running):
@@ -154,7 +160,8 @@ class Sidecar:
         return False
 
     def _begin(self, job: Job) -> None:
-        attempt, started = job.properties["attempts"], time.monotonic()
+        attempt = job.properties["attempts"]
+        started = time.monotonic()
         outcome, worker = None, None
         if attempt > self._limits.attempts:
             outcome = Outcome(error="Each sidecar that took the job died.", retry=True)
@@ -178,7 +185,8 @@ class Sidecar:
         return Outcome({})
 
     def _finish(self, job: Job, outcome: Outcome, started: float) -> None:
-        status, error = "done" if outcome.error is None else "failed", outcome.error
+        status = "done" if outcome.error is None else "failed"
+        error = outcome.error
         if outcome.retry and job.properties["attempts"] < self._limits.attempts:
             status = "queued"
         elif outcome.retry:
@@ -191,7 +199,8 @@ class Sidecar:
                 raise
             self._finish(job, Outcome(error=f"The result could not be stored. {refusal}"), started)
             return
-        seconds, status = time.monotonic() - started, status if held else "abandoned"
+        seconds = time.monotonic() - started
+        status = status if held else "abandoned"
         self._monitor.jobs.labels(status).inc()
         if status == "done" and job.task == "rings.write":
             report = json.loads(result["report"])

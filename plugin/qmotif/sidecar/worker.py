@@ -55,7 +55,8 @@ class Worker:
             while self.pipe.poll():
                 if isinstance(message := self.pipe.recv(), Outcome):
                     return message
-                self.stage, self.progress = message[0], max(self.progress, message[1])
+                self.stage = message[0]
+                self.progress = max(self.progress, message[1])
         except (EOFError, OSError):
             self.kill()
             return Outcome(

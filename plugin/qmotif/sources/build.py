@@ -72,7 +72,8 @@ def _with_types(graph: Graph, types: pl.Series) -> Graph:
 
 def _chosen(table: Table, types: pl.Series | None, config: Config, needs: Needs) -> Array | None:
     """Which relationships nodeLabels and relationshipTypes keep, if either is set."""
-    labels, type_names = table.nodes.labels, [] if types is None else sorted(types.unique())
+    labels = table.nodes.labels
+    type_names = [] if types is None else sorted(types.unique())
     motif_labels = {label for motif in needs.motifs for node in motif.labels for label in node}
     if not labels and (config.node_labels or motif_labels):
         raise InputError(
@@ -94,21 +95,26 @@ def _chosen(table: Table, types: pl.Series | None, config: Config, needs: Needs)
 def _with_values(
     network: Network, table: Table, roles: Roles, config: Config, needs: Needs
 ) -> Network:
-    graph, columns, warnings = network.graph, dict(network.columns), list(roles.warnings)
+    graph = network.graph
+    columns = dict(network.columns)
+    warnings = list(roles.warnings)
     times: Times | None = None
     if roles.amount:
         amounts, currency, doubts = read_amounts(table, roles, config)
-        graph, warnings = replace(graph, amounts=amounts), warnings + doubts
+        graph = replace(graph, amounts=amounts)
+        warnings = warnings + doubts
         columns |= {"amount": roles.amount} | ({"currency": currency} if currency else {})
     elif config.min_amount is not None:
         raise InputError("minAmount needs weightProperty (--weight-property): where amounts are.")
     if roles.time:
         times = read_times(table.frame, roles, config)
-        graph, warnings = replace(graph, times=times.values), warnings + times.warnings
+        graph = replace(graph, times=times.values)
+        warnings = warnings + times.warnings
         columns["time"] = "+".join(roles.time)
     else:
         config.require_no_times()
-    invalid, skipped = np.zeros(len(graph.sources), bool), table.dropped.get("invalid", 0)
+    invalid = np.zeros(len(graph.sources), bool)
+    skipped = table.dropped.get("invalid", 0)
     for kind, values, names in (
         ("amount", graph.amounts, [roles.amount or ""]),
         ("time", graph.times, list(roles.time)),

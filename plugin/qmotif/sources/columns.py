@@ -80,8 +80,12 @@ def columns_named(
     found = [column_named(names, part.strip(), option, noun) for part in wanted.split("+")]
     twins = [[name for name in names if part in (name, repeated_name(name))] for part in found]
     anchor = names.index(min(twins, key=len)[0])
-    # At equal distance, the later one: an account follows its bank.
-    return tuple(min(same, key=lambda n: abs(names.index(n) - anchor - 0.1)) for same in twins)
+
+    def distance(name: str) -> tuple[int, int]:
+        after = names.index(name) - anchor
+        return abs(after), -after  # Of equals, the later one: an account follows its bank.
+
+    return tuple(min(same, key=distance) for same in twins)
 
 
 def roles_of(names: Sequence[str], config: Config, recognise: bool, noun: str = "column") -> Roles:

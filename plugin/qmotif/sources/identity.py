@@ -120,7 +120,8 @@ def _space_doubt(table: Table, labels: list[pl.Series | None]) -> str | None:
         )
         held = held.drop_nulls().unique().sort("node", "label")
         if len(twice := held.filter(pl.col("node").is_duplicated())):
-            name, (one, other) = table.nodes.names[twice["node"][0]], twice["label"][:2]
+            name = table.nodes.names[twice["node"][0]]
+            (one, other) = twice["label"][:2]
             return (
                 f"The id {name!r} is both {one} and {other} in {first.name} and {second.name}, "
                 f"and was read as one node. {_ADVICE}"

@@ -45,7 +45,8 @@ class MemorySource:
 
     def near(self, ids: Array, hops: int) -> Network:
         graph = self._network.graph
-        lists, inside = graph.lists(NEIGHBOURS), np.zeros(graph.size, bool)
+        lists = graph.lists(NEIGHBOURS)
+        inside = np.zeros(graph.size, bool)
         inside[ids] = True
         for _ in range(hops):
             inside[lists.indices[np.repeat(inside, lists.lengths)]] = True

@@ -25,7 +25,8 @@ def read_object(source: Any, config: Config) -> Table:
 
 def from_networkx(graph: Any) -> Table:
     """Edge attributes become columns. A node's `labels` attribute is a list, or text as `:A:B`."""
-    records, defaults = GraphRecords(), graph.graph.get("edge_default", {})
+    records = GraphRecords()
+    defaults = graph.graph.get("edge_default", {})
     for node, labels in graph.nodes(data="labels", default=()):
         records.add_node(node, labels=labels)
     for source, target, data in graph.edges(data=True):

@@ -49,12 +49,14 @@ class Sheet:
         source, target = endpoints(self.frame, self.named, config)
         first, second = _ids(self.frame, source), _ids(self.frame, target)
         if as_text or first.dtype != second.dtype:
-            first, second = first.cast(pl.String), second.cast(pl.String)
+            first = first.cast(pl.String)
+            second = second.cast(pl.String)
         empty = (first.is_null() | second.is_null()).to_numpy()
         problem = f"has an empty endpoint in {'+'.join(source)} or {'+'.join(target)}"
         sheet = self.rejecting(empty, problem, config)
         if empty.any():
-            first, second = first.filter(~empty), second.filter(~empty)
+            first = first.filter(~empty)
+            second = second.filter(~empty)
         spaces = _declared_spaces(source[0], target[0], self.two_sets)
         if spaces and config.id_spaces != "shared":
             first, second = spaces[0] + first, spaces[1] + second

@@ -20,21 +20,22 @@ _ALIKE = 1.25
 
 def case_of(found: FlowRing, rank: int, excerpt: Network, rows: Array, totals: Array) -> Ring:
     """`rows` are its payments in the excerpt, and `totals` each account's number of payments."""
-    graph, listed = excerpt.graph, list(payments(excerpt, rows))
-    sources, targets = graph.sources[rows].tolist(), graph.targets[rows].tolist()
+    graph = excerpt.graph
+    listed = list(payments(excerpt, rows))
+    sources = graph.sources[rows].tolist()
+    targets = graph.targets[rows].tolist()
     accounts = list(
         dict.fromkeys(end for pair in zip(sources, targets, strict=True) for end in pair)
     )
-    counts, paid, received = (
-        Counter(sources + targets),
-        dict.fromkeys(accounts, 0.0),
-        dict.fromkeys(accounts, 0.0),
-    )
+    counts = Counter(sources + targets)
+    paid = dict.fromkeys(accounts, 0.0)
+    received = dict.fromkeys(accounts, 0.0)
     for source, target, payment in zip(sources, targets, listed, strict=True):
         paid[source] += payment.amount or 0
         received[target] += payment.amount or 0
     roles = _roles(found.typology, accounts, sources, targets)
-    priced, expected = graph.amounts is not None, float(f"{10 ** -min(found.surprise, 300):.3g}")
+    priced = graph.amounts is not None
+    expected = float(f"{10 ** -min(found.surprise, 300):.3g}")
     # Round a cycle, little stays anywhere, and the largest payment is the measure.
     moved = max(sum(max(0, paid[a] - received[a]) for a in accounts), *paid.values())
     ring = Ring(
@@ -91,8 +92,10 @@ def _reason(ring: Ring, scale: Scale) -> str:
 
 
 def _story(ring: Ring) -> str:
-    roles, pairs = Counter(ring.members.values()), {(p.source, p.target) for p in ring.payments}
-    size, moved = len(ring.members), money(ring.amount) or "Money"
+    roles = Counter(ring.members.values())
+    pairs = {(p.source, p.target) for p in ring.payments}
+    size = len(ring.members)
+    moved = money(ring.amount) or "Money"
     total = f" {money(ring.amount)} in all" if ring.amount is not None else ""
     if ring.typology in _WITH_HUB:
         hub = next(node for node, role in ring.members.items() if role == "hub")

@@ -28,7 +28,8 @@ def quality_part(
 
     The report calls cluster i `numbers[i]`.
     """
-    quality, sizes = Quality.of(result.motif_graph, matched), np.bincount(labels[labels >= 0])
+    quality = Quality.of(result.motif_graph, matched)
+    sizes = np.bincount(labels[labels >= 0])
     conductances = quality.conductances
     swept = run.config.chosen_objective == "sweep" and len(conductances)
     counted = quality if result.unnormalised is None else Quality.of(result.unnormalised, matched)
@@ -90,7 +91,8 @@ def _motif_measures(
     whole = config.method == "exact" and config.weighting == "count" and not config.min_weight
     if whole and anchors == {2} and [term.coefficient for term in run.terms] == [1]:
         return (quality.volumes - quality.cuts) / 2, cuts, volumes
-    instances, budget = None, run.budget if config.force else _TALLY
+    instances = None
+    budget = run.budget if config.force else _TALLY
     with suppress(TooLargeError):
         if cuts is None:
             tallies = [

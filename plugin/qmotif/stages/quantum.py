@@ -128,8 +128,11 @@ def _on_signal(use: SamplerUse) -> Iterator[str]:
 
 
 def cost_part(result: QuantumResult, config: Config) -> CostPart:
-    ledger, emulated = result.ledger, result.backend.name == "emulator"
-    doubts, sparsifier, notes = list(_doubts(ledger, config)), None, [_EMULATED] * emulated
+    ledger = result.ledger
+    emulated = result.backend.name == "emulator"
+    doubts = list(_doubts(ledger, config))
+    sparsifier = None
+    notes = [_EMULATED] * emulated
     if config.method == "quantum-spectral":
         sparsifier = Sparsification(
             setting=config.sparsifier,

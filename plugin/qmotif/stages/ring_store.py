@@ -31,7 +31,8 @@ class RingStore:
         self._keys = [_payment_keys(network, *pair) for pair in zip(rings, ends, strict=True)]
         earlier = _matches(self._keys, stored)
         self._last = max(self._store.last_ring_id, 0, *stored)
-        self.rings, self.changes = list[Ring](), ChangeOfRings()
+        self.rings = list[Ring]()
+        self.changes = ChangeOfRings()
         for number, ring in enumerate(rings):
             if (ring_id := earlier.get(number)) is None:
                 ring_id = self._last = self._last + 1
@@ -46,7 +47,8 @@ class RingStore:
 
     def write(self) -> WritePart:
         """The rings come last: if the write breaks off, they are still news to the next run."""
-        labels, weights = np.full(self._network.graph.size, -1), dict[tuple[int, ...], float]()
+        labels = np.full(self._network.graph.size, -1)
+        weights = dict[tuple[int, ...], float]()
         for ring, ends in zip(self.rings[::-1], self._ends[::-1], strict=True):
             labels[ends] = ring.ring_id
             pairs = map(tuple, np.sort(ends).tolist())
@@ -75,7 +77,8 @@ class RingStore:
             self._run.guard(tx)
 
     def _row(self, number: int, gone: set[int]) -> Row:
-        ring, scale = self.rings[number], self._network.scale
+        ring = self.rings[number]
+        scale = self._network.scale
         members = zip(
             dict.fromkeys(self._ends[number].ravel().tolist()), ring.members.values(), strict=True
         )

@@ -109,7 +109,8 @@ def open_run(
     needs: Needs | None = None,
     guard: "Guard | None" = None,
 ) -> Iterator[Run]:
-    started, needs = time.perf_counter(), needs or Needs(terms_of(config))
+    started = time.perf_counter()
+    needs = needs or Needs(terms_of(config))
     if not config.time_property and not needs.payments:
         config.require_no_times()
     with ExitStack() as stack:

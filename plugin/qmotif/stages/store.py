@@ -45,7 +45,8 @@ class Store:
         if not self._stored.properties:
             return np.empty(0, int), np.empty(0, int)
         name = self._stored.properties[0]
-        tags, own = self._stored.tags(name), self._stored.own(name)
+        tags = self._stored.tags(name)
+        own = self._stored.own(name)
         return self._network.positions(tags.ids[own]), tags.clusters[own]
 
     def write(
@@ -67,7 +68,8 @@ class Store:
         if then is not None:
             then()
         written.gone |= self._gone
-        warnings, chosen = written.warnings, written.write_property if clusters else None
+        warnings = written.warnings
+        chosen = written.write_property if clusters else None
         if written.gone:
             warnings.append(witness.warning(len(written.gone)))
         if chosen not in (None, config.write_property, DEFAULT_PROPERTY, *self._stored.properties):

@@ -25,15 +25,14 @@ def weigh(run: Run) -> WeightsResult:
 
         with naming_hubs(network):
             quantum = quantum_motif_graph(run, network.graph)
-        weights, cost = (
-            quantum.weights.at_least(run.config.min_weight),
-            cost_part(quantum, run.config),
-        )
+        weights = quantum.weights.at_least(run.config.min_weight)
+        cost = cost_part(quantum, run.config)
     if network.nodes.unnamed:
         network.require_named(np.flatnonzero(weights.degrees))
     unnormalised = None
     if run.config.normalize == "degree":
-        unnormalised, weights = weights, weights.divided(network.graph.lists(NEIGHBOURS).lengths)
+        unnormalised = weights
+        weights = weights.divided(network.graph.lists(NEIGHBOURS).lengths)
     part = _weights_part(run, network, weights, read.self_loops_dropped)
     report = Report(**dict(part) | dict(read)).plus(part).plus(cost)
     return WeightsResult(report, network, weights, unnormalised)
@@ -50,7 +49,9 @@ def exact_motif_graph(run: Run, network: Network) -> MotifGraph:
 
 
 def _weights_part(run: Run, network: Network, weights: MotifGraph, loops: int) -> WeightsPart:
-    config, graph, motifs = run.config, network.graph, [term.motif for term in run.terms]
+    config = run.config
+    graph = network.graph
+    motifs = [term.motif for term in run.terms]
     arcs, edges = graph.distinct_edges()
     warnings = []
     if not len(weights):

@@ -52,7 +52,8 @@ def perform(run: Run, *names: object) -> LocalResult:
 
     cluster = local_cluster(read_rows, seeds, run.config.max_nodes)
     inside = run.source.near(cluster.nodes, 0)
-    members, warnings = inside.positions(cluster.nodes), list(inside.warnings)
+    members = inside.positions(cluster.nodes)
+    warnings = list(inside.warnings)
     members, scores = members[members >= 0], cluster.scores[members >= 0]
     rows = np.flatnonzero(
         np.isin(inside.graph.sources, members) & np.isin(inside.graph.targets, members)

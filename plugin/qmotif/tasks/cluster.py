@@ -46,15 +46,19 @@ def perform(run: Run) -> ClusterResult:
         parts.labels = by_size(join_outlying(network.graph, parts.labels, parts.outlying))
     labels = _with_unmatched(network, parts.labels, config)
 
-    store, nodes, before = None, np.empty(0, int), np.empty(0, int)
+    store = None
+    nodes = np.empty(0, int)
+    before = np.empty(0, int)
     if run.database is not None:
         from qmotif.stages.store import Store
 
         store = Store(run, network)
         nodes, before = store.previous()
     if earlier is not None:
-        nodes, before = _positions(network, earlier["node"]), earlier["cluster"].to_numpy()
-    numbers, changes = np.arange(labels.max(initial=-1) + 1), ChangePart()
+        nodes = _positions(network, earlier["node"])
+        before = earlier["cluster"].to_numpy()
+    numbers = np.arange(labels.max(initial=-1) + 1)
+    changes = ChangePart()
     if objective != "sweep":  # There the numbers have a meaning.
         numbers, changes = _lasting_numbers(labels, nodes, before)
 

@@ -29,7 +29,8 @@ def perform(run: Run) -> CountsResult:
     for term in run.terms:
         with naming_hubs(network):
             found = node_counts(network.graph, term.motif, run.rules, run.runner, run.budget)
-        name, values = describe([term]), term.coefficient * found
+        name = describe([term])
+        values = term.coefficient * found
         whole = run.rules.weighting == "count" and term.coefficient == round(term.coefficient)
         if not values.max(initial=0) < (LARGEST_EXACT_COUNT / 8 if whole else np.inf):
             raise InputError(f"A count of {name} overflows. Leave hubs out with maxDegree.")

@@ -82,10 +82,13 @@ class Estimate(Record):
 
 
 def perform(run: Run) -> Estimate:
-    network, motifs = run.read(), [term.motif for term in run.terms]
-    graph, largest = network.graph, max(motifs, key=lambda motif: motif.size)
+    network = run.read()
+    motifs = [term.motif for term in run.terms]
+    graph = network.graph
+    largest = max(motifs, key=lambda motif: motif.size)
     setup = replace(setup_of(run, Emulator()), delta=run.config.delta / len(motifs))
-    machine, degree = machine_for(graph, motifs), graph.max_degree
+    machine = machine_for(graph, motifs)
+    degree = graph.max_degree
     loading = preparation_steps(machine, degree)
     walks = sum(scan_size(graph, motif) for motif in motifs)
     reads = walks * (1 + (len(largest.edges) - largest.size + 1) * degree.bit_length())

@@ -64,7 +64,8 @@ def perform(run: Run) -> Profile:
     motifs = {motif.name: motif for _, motif in run.terms}
     rows = {name: MotifProfile(motif=name) for name in motifs}
     counts: dict[str, list[int]] = {name: [] for name in motifs}
-    random, quiet = np.random.default_rng(config.random_seed), Runner(config.concurrency)
+    random = np.random.default_rng(config.random_seed)
+    quiet = Runner(config.concurrency)
     for turn in range(config.rewirings + 1):
         graph = rewired(network.graph, random) if turn else network.graph
         for done, (name, motif) in enumerate(list(motifs.items())):

@@ -29,7 +29,8 @@ class Box(NamedTuple):
     @property
     def label(self) -> str:
         """The end of an id tells more than its start."""
-        text, room = str(self.account), int((self.width - 10) / _LETTER)
+        text = str(self.account)
+        room = int((self.width - 10) / _LETTER)
         return text if len(text) <= room else f"{text[: room // 3]}…{text[room // 3 + 1 - room :]}"
 
 
@@ -112,7 +113,8 @@ def _circle(hops: Hops) -> list[object] | None:
 
 def _round(order: list[object], hops: Hops) -> Picture:
     radius = max(105, 21 * len(order))
-    centre, turn = complex(WIDTH / 2, radius + 32), 2 * math.pi / len(order)
+    centre = complex(WIDTH / 2, radius + 32)
+    turn = 2 * math.pi / len(order)
 
     def point(share: float, away: float = 0) -> complex:
         return centre + cmath.rect(radius + away, share * turn - math.pi / 2)
@@ -130,11 +132,9 @@ def _round(order: list[object], hops: Hops) -> Picture:
         shares = [
             s for s in (i + n / 100 for n in range(100)) if is_clear(s, i) and is_clear(s, i + 1)
         ]
-        start, end, at = (
-            point(shares[0]),
-            point(shares[-1]),
-            point((shares[0] + shares[-1]) / 2, 14),
-        )
+        start = point(shares[0])
+        end = point(shares[-1])
+        at = point((shares[0] + shares[-1]) / 2, 14)
         side = (at - centre).real / radius
         anchor = "start" if side > 0.3 else "end" if side < -0.3 else "middle"
         path = f"M{_xy(start)}A{radius} {radius} 0 0 1 {_xy(end)}"
@@ -157,7 +157,9 @@ def _banded(ring: Ring, hops: Hops) -> Picture:
     for first in range(0, length, across):
         band = [(step, label) for step, label in steps if first <= step[0].column < first + across]
         part = _band(ring, band, first, across, top)
-        boxes, arrows, top = boxes + part.boxes, arrows + part.arrows, top + part.height
+        boxes = boxes + part.boxes
+        arrows = arrows + part.arrows
+        top = top + part.height
     return Picture(top, boxes, arrows)
 
 
@@ -191,7 +193,8 @@ def _band(
         # The label stands on a straight piece, at the end where the arrow is alone.
         straight = min(90, (ends - begins).real / 2)
         fans_out, fans_in = len(start.after) > 1, len(end.before) > 1
-        bends, lands = begins + (straight if fans_in and not fans_out else 0), ends - 10
+        bends = begins + (straight if fans_in and not fans_out else 0)
+        lands = ends - 10
         lands -= straight - 10 if fans_out and not fans_in else 0
         reach = (lands - bends).real / 2
         path = f"M{_xy(begins)}H{bends.real:.0f}C{_xy(bends + reach)} {_xy(lands - reach)} {_xy(lands)}H{ends.real:.0f}"

@@ -77,7 +77,8 @@ class Difference:
         stale, new = ~frozen, np.ones(len(weights), bool)
         stale[kept] = new[rows[kept]] = False
         off = kept[(pairs.weights[kept] != weights.weights[rows[kept]]) & ~frozen[kept]]
-        values, named = weights.plain_weights, {"name": name}
+        values = weights.plain_weights
+        named = {"name": name}
         self._add(
             "delete_pairs",
             "relationships_deleted",
@@ -107,7 +108,8 @@ class Difference:
             name: self.stored.tags(name).ids[self.stored.own(name)]
             for name in self.stored.properties
         }
-        self.tagged_before, self.tagged = np.concatenate([_NONE, *held.values()]), _NONE
+        self.tagged_before = np.concatenate([_NONE, *held.values()])
+        self.tagged = _NONE
         for old in held.keys() - self.properties:
             self._untag(old, held[old])
         if clusters:
@@ -118,7 +120,8 @@ class Difference:
         for label in members.keys() - self.stored.labels:
             self._clash(f"the label {label!r}", "name")
         for label in sorted(members.keys() | wanted.keys()):
-            had, nodes = members.get(label, _NONE), wanted.get(label, _NONE)
+            had = members.get(label, _NONE)
+            nodes = wanted.get(label, _NONE)
             self._add(
                 "remove_label",
                 "labels_written",

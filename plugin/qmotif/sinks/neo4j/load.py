@@ -70,13 +70,16 @@ def load_table(
     )
     if table.undirected is not None and table.undirected.any():
         warnings.append("Neo4j has no undirected relationships, so each was stored one way only.")
-    compared, details = [detail.name for detail in details], [*details, *implied_currency(table)]
+    compared = [detail.name for detail in details]
+    details = [*details, *implied_currency(table)]
     accounts = _accounts(database, table, label, config.ignore_case)
     ends = dict(zip(_ENDS, (table.sources, table.targets, kinds), strict=True))
     frame = pl.DataFrame(ends | {str(i): detail for i, detail in enumerate(details)})
     if len(accounts.linked) and not append:
         frame = frame.filter(_are_new(database, frame, accounts, compared))
-    keys, added, sent = [detail.name for detail in details], 0, 0
+    keys = [detail.name for detail in details]
+    added = 0
+    sent = 0
     # In this order a node's relationships lie side by side in the store.
     for rows in frame.sort("source", maintain_order=True).partition_by("type"):
         for batch in rows.iter_slices(_BATCH):
@@ -110,7 +113,8 @@ def _accounts(database: Database, table: Table, label: str, ignore_case: bool) -
         )
     found = wanted.join(known, "key", "left", maintain_order="left")
     ids = found["id"].fill_null(-1).to_numpy().copy()
-    linked, new = np.intersect1d(ids, linked), np.flatnonzero(ids < 0)
+    linked = np.intersect1d(ids, linked)
+    new = np.flatnonzero(ids < 0)
 
     def create(more: list[str], nodes: Array) -> Array:
         text = query("load/create_nodes", labels=quoted(label))
@@ -161,7 +165,8 @@ def _are_new(
     database: Database, frame: pl.DataFrame, accounts: _Accounts, keys: list[str]
 ) -> Array:
     """Each stored relationship stands for one row that equals it."""
-    types, present = frame["type"].unique().to_list(), Counter[object]()
+    types = frame["type"].unique().to_list()
+    present = Counter[object]()
 
     def read(ids: Array) -> list[list[object]]:
         text = query("load/existing_relationships")
@@ -196,7 +201,8 @@ def _link(accounts: _Accounts, keys: list[str], rows: pl.DataFrame, tx: Transact
     for number, column in enumerate(rows.drop(_ENDS)):
         value = Cypher(f"$columns[{number}][i]")
         if column.dtype == pl.Datetime("us", "UTC"):  # The driver is slow to send dates.
-            value, column = query("load/moment", micros=value), column.dt.epoch("us")
+            value = query("load/moment", micros=value)
+            column = column.dt.epoch("us")
         values.append(value)
         columns.append(column.to_list())
     properties = map_of(zip(keys, values, strict=True))

@@ -161,7 +161,9 @@ class Writer:
         tx: Transaction,
     ) -> tuple[str, Written]:
         """The revision also tells a retry whether the commit whose answer was lost went through."""
-        stored, written, revision = difference.stored, Written(), str(uuid4())
+        stored = difference.stored
+        written = Written()
+        revision = str(uuid4())
         # One writer at a time, since two would deadlock on shared nodes.
         tx.rows(query("lock"), name="write")
         enrichments = tx.rows(query("stored/enrichments"))

@@ -56,19 +56,22 @@ def _colour(cluster: int) -> str:
 def _draw_graph(axes: Any, graph: MotifGraph, names: pl.Series, labels: Array) -> None:
     from matplotlib.patches import Circle
 
-    labels, matrix = np.where(graph.degrees > 0, labels, -1), graph.matrix()
+    labels = np.where(graph.degrees > 0, labels, -1)
+    matrix = graph.matrix()
     clusters, sizes = np.unique(labels[labels >= 0], return_counts=True)
     shown = np.argsort(-sizes, kind="stable")[:_MOST_CLUSTERS]
-    radii, count = np.sqrt(sizes[shown]), int(sizes[shown].sum())
+    radii = np.sqrt(sizes[shown])
+    count = int(sizes[shown].sum())
     margins = 1.12 * radii + 0.02 * np.sqrt(count) + 0.4
     centres = pack_discs(margins)
-    places, discs = np.zeros(graph.size, complex), np.full(graph.size, -1)
+    places = np.zeros(graph.size, complex)
+    discs = np.full(graph.size, -1)
     for disc, cluster in enumerate(clusters[shown].tolist()):
-        nodes, centre, colour = np.flatnonzero(labels == cluster), centres[disc], _colour(cluster)
-        places[nodes], discs[nodes] = (
-            centre + radii[disc] * within_disc(matrix[nodes][:, nodes]),
-            disc,
-        )
+        nodes = np.flatnonzero(labels == cluster)
+        centre = centres[disc]
+        colour = _colour(cluster)
+        places[nodes] = centre + radii[disc] * within_disc(matrix[nodes][:, nodes])
+        discs[nodes] = disc
         axes.add_patch(
             Circle(
                 (centre.real, centre.imag), 1.04 * radii[disc] + 0.2, color=colour, alpha=0.1, lw=0
@@ -100,7 +103,8 @@ def _draw_graph(axes: Any, graph: MotifGraph, names: pl.Series, labels: Array) -
                 zorder=4,
             )
     drawn = (discs[graph.sources] >= 0) & (discs[graph.targets] >= 0)
-    ends, weights = np.stack([graph.sources[drawn], graph.targets[drawn]]), graph.weights[drawn]
+    ends = np.stack([graph.sources[drawn], graph.targets[drawn]])
+    weights = graph.weights[drawn]
     notes = ["#cluster: nodes.", "A thicker line is a heavier pair."]
     if len(weights) > _MOST_EDGES:
         keys = np.ravel_multi_index(tuple(np.sort(discs[ends], axis=0)), (len(shown), len(shown)))

@@ -15,7 +15,8 @@ _BY_SPRINGS = 300
 
 def pack_discs(radii: Array) -> Array:
     """Centres as complex numbers. Each disc touches one before it, near the middle."""
-    centres, turns = np.zeros(len(radii), complex), np.exp(2j * np.pi * np.arange(24) / 24)
+    centres = np.zeros(len(radii), complex)
+    turns = np.exp(2j * np.pi * np.arange(24) / 24)
     for i in range(1, len(radii)):
         reach = radii[:i] + radii[i]
         spots = (centres[:i, None] + 1.001 * reach[:, None] * turns).ravel()

@@ -55,7 +55,8 @@ def read_delimited(data: bytes, config: Config) -> Sheet:
     check_line_lengths(data)
     delimiter = DELIMITERS.get(config.delimiter or "")
     if declared := _DECLARED.match(data):
-        delimiter, data = delimiter or declared[1].decode(), data[declared.end() :]
+        delimiter = delimiter or declared[1].decode()
+        data = data[declared.end() :]
     marks = _comment_marks(data)
     sample, comments = _sample(data, marks)
     texts = [text for _, text in sample] or [""]
@@ -78,7 +79,8 @@ def read_delimited(data: bytes, config: Config) -> Sheet:
     misfits = frame["cells"].to_numpy()
     if not (bad := misfits > 0).any():
         return sheet
-    count, width = misfits[np.argmax(bad)], len(layout.names)
+    count = misfits[np.argmax(bad)]
+    width = len(layout.names)
     problem = f"has too {'few' if count < width else 'many'} cells: {count}, not {width}"
     return sheet.rejecting(bad, problem, config)
 
@@ -175,7 +177,8 @@ def _any_cells(block: bytes, dialect: _Dialect, width: int) -> pl.DataFrame:
 
 def _quoted_blocks(stream: io.BytesIO, dialect: _Dialect, layout: Layout) -> Iterator[pl.DataFrame]:
     """Polars cannot say on which line a quoted row began, so the csv module splits these."""
-    width, records = len(layout.names), _records(stream, dialect, layout)
+    width = len(layout.names)
+    records = _records(stream, dialect, layout)
     while block := list(islice(records, _BLOCK_ROWS)):
         lines, rows = zip(*block, strict=True)
         columns = zip_longest(*(row[:width] for row in rows))
@@ -234,13 +237,13 @@ def _tidy(block: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 def _doubtful_comments(data: bytes, dialect: _Dialect, layout: Layout) -> list[str]:
     """A line that begins with a comment's mark and has a row's cells may be either."""
     marked = re.finditer(rb"(?m)^[%s]\w.*" % dialect.marks.encode(), data) if dialect.marks else ()
-    starts = [
-        line.start()
-        for line in marked
-        if len(cells := split_line(line[0].decode(), dialect.delimiter)) == len(layout.names)
-        and cells[1:] != layout.names[1:]
-        and not _NUMBERED_NAME.match(line[0].decode())
-    ]
+
+    def is_like_a_row(text: str) -> bool:
+        cells = split_line(text, dialect.delimiter)
+        is_header = cells[1:] == layout.names[1:]
+        return len(cells) == len(layout.names) and not is_header and not _NUMBERED_NAME.match(text)
+
+    starts = [line.start() for line in marked if is_like_a_row(line[0].decode())]
     if not starts:
         return []
     line = data.count(b"\n", 0, starts[0]) + 1

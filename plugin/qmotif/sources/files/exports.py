@@ -41,7 +41,8 @@ def is_apoc_csv(sheet: Sheet) -> bool:
 
 def apoc_csv(sheet: Sheet, config: Config) -> Table:
     """Nodes and relationships share the file. The columns after `_type` are the relationships'."""
-    frame, records = sheet.frame.fill_null(""), GraphRecords()
+    frame = sheet.frame.fill_null("")
+    records = GraphRecords()
     own = frame.columns[frame.columns.index("_type") + 1 :]
     titled = config.node_key in frame.columns
     for row in frame.filter(pl.col("_start") == "").iter_rows(named=True):
@@ -54,7 +55,9 @@ def apoc_csv(sheet: Sheet, config: Config) -> Table:
 
 
 def _documents(text: str) -> list[Any]:
-    decoder, documents, text = json.JSONDecoder(), [], text.strip()
+    decoder = json.JSONDecoder()
+    documents = []
+    text = text.strip()
     position = 0
     while position < len(text):
         document, position = decoder.raw_decode(text, position)

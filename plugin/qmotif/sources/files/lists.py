@@ -26,7 +26,8 @@ def read_gml(data: bytes, config: Config) -> Table:
     # Few writers say that a graph has parallel edges, and NetworkX refuses them unless told.
     text = re.sub(r"(?m)\bmultigraph\s+[01]\b(?=[^\"\n]*$)", "", text, count=1)
     text = re.sub(r"(?m)^(\s*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
-    graph, records = networkx.parse_gml(text, label=None), GraphRecords()
+    graph = networkx.parse_gml(text, label=None)
+    records = GraphRecords()
     for node, found in graph.nodes(data=True):
         title = found.get(config.node_key) or found.get("label") or found.get("name")
         records.add_node(str(node), title)
@@ -94,7 +95,9 @@ def read_matrix_market(data: bytes, config: Config) -> Table | Sheet:
     matrix = mmread(io.BytesIO(data), spmatrix=False)
     undirected = symmetry != "general"
     kept = (matrix.data != 0) & ((matrix.row >= matrix.col) | (not undirected))
-    sources, targets, weights = matrix.row[kept], matrix.col[kept], matrix.data[kept]
+    sources = matrix.row[kept]
+    targets = matrix.col[kept]
+    weights = matrix.data[kept]
     if rows != columns:
         frame = pl.DataFrame({"source": sources + 1, "target": targets + 1, "weight": weights})
         return Sheet(frame, two_sets=True)

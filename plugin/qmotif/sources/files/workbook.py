@@ -23,7 +23,8 @@ _SPARE_CELLS = 3_000_000
 def read_workbook(data: bytes, config: Config) -> Sheet:
     import fastexcel
 
-    archive, limit = zipfile.ZipFile(io.BytesIO(data)), unpacked_limit(len(data))
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    limit = unpacked_limit(len(data))
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError("This office document is no xlsx workbook. Save it as xlsx or CSV.")
     if sum(entry.file_size for entry in archive.infolist()) > limit:
@@ -71,7 +72,8 @@ def _check_extent(xml: bytes, name: str) -> None:
     letters, last_row, count = b"", 0, 0
     for cell in _FILLED_CELL.finditer(xml):
         letters = max(letters, cell[1], key=lambda column: (len(column), column))
-        last_row, count = max(last_row, int(cell[2])), count + 1
+        last_row = max(last_row, int(cell[2]))
+        count = count + 1
     width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
     if width * last_row > _SPARE_CELLS + 10 * count:
         raise InputError(

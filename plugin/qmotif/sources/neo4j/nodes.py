@@ -33,13 +33,13 @@ def read_nodes(
         return part.read("read/nodes", ids=some.tolist(), key=key, wanted=list(labels), tags=tags)
 
     parts = np.array_split(ids, 1 + len(ids) // _PAGE)
-    pages = list(
-        chain(*runner.map("Reading nodes", lambda page: list(in_parts(read, page)), parts))
-    )
+    answers = runner.map("Reading nodes", lambda some: list(in_parts(read, some)), parts)
+    pages = list(chain.from_iterable(answers))
     found = {name: list(chain.from_iterable(page[name] for page in pages)) for name in pages[0]}
     carried = pl.Series(found["labels"], dtype=pl.List(pl.String))
     element_ids = pl.Series("node", found["elementIds"], pl.String)
-    ids, degrees = np.array(found["ids"], np.int64), np.array(found["degrees"], np.int64)
+    ids = np.array(found["ids"], np.int64)
+    degrees = np.array(found["degrees"], np.int64)
     nodes = Nodes(
         element_ids,
         {label: carried.list.contains(label).to_numpy() for label in labels},
@@ -56,7 +56,8 @@ def _named(nodes: Nodes, key: str, values: list[object]) -> tuple[Nodes, Array]:
     keyless = np.array([value == [] for value in values], bool)
     keyed = np.flatnonzero(~keyless)
     names = series_of([values[i] for i in keyed] if keyless.any() else values)
-    texts, repeated = as_text(names), np.zeros(len(values), bool)
+    texts = as_text(names)
+    repeated = np.zeros(len(values), bool)
     repeated[keyed] = texts.is_duplicated().to_numpy()
     order = np.r_[keyed[name_order(names)], np.flatnonzero(keyless)]
     if keyless.any():

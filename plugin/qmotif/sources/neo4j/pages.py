@@ -36,7 +36,8 @@ def page_of_payments(row: Row, keys: list[str], kinds: list[str] | None, parts: 
     origins = np.array(row["numbers"], np.int64).reshape(-1, 1)
     if parts:
         origins = np.array(row["origins"], object).reshape(-1, parts)
-    sources, targets = np.array(row["sources"], np.int64), np.array(row["targets"], np.int64)
+    sources = np.array(row["sources"], np.int64)
+    targets = np.array(row["targets"], np.int64)
     return Page(sources, targets, columns, origins if len(origins) == len(sources) else None)
 
 

@@ -87,7 +87,8 @@ class Part:
         return self._for_each("find/neighbours", ids)
 
     def locate(self, name: str) -> int:
-        key, ids = self._config.node_key, self.ids("find/by_element_id", name=name)
+        key = self._config.node_key
+        ids = self.ids("find/by_element_id", name=name)
         if not len(ids) and key is not None:
             ids = self._by_index(key, name)
         if not len(ids) and key is not None:

@@ -55,10 +55,12 @@ def _ranges(config: Config, earlier: float) -> Iterator[Range]:
     scale = per_second(config.time_unit)
     plain, stamped = (period(config, False, stamps) for stamps in (False, True))
     yield [-math.inf, math.inf] if config.date_order else [plain[0] - earlier * scale, plain[1]]
-    first, last = min(plain[0], stamped[0]) / scale, max(plain[1], stamped[1]) / scale
+    first = min(plain[0], stamped[0]) / scale
+    last = max(plain[1], stamped[1]) / scale
     start, end = _moment(first - earlier) - _SLACK, _moment(last) + _SLACK
     for factor in EPOCH_UNITS.values():
-        low, high = max(start.timestamp(), EPOCH_BAND[0]), min(end.timestamp(), EPOCH_BAND[1])
+        low = max(start.timestamp(), EPOCH_BAND[0])
+        high = min(end.timestamp(), EPOCH_BAND[1])
         yield [low * factor, high * factor]
     for length in LENGTHS:
         yield [int(f"{moment:%Y%m%d}".ljust(length, "0")) for moment in (start, end)]

@@ -87,7 +87,8 @@ class DatabaseSource:
         """A payment that has been deleted since has no element ids."""
         part, network = self._part, network.take(rows)
         assert network.origins is not None
-        numbers, graph = network.origins[:, 0], network.graph
+        numbers = network.origins[:, 0]
+        graph = network.graph
 
         def read(ids: Array) -> Row:
             return part.read(

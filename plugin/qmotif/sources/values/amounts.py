@@ -25,7 +25,8 @@ def read_amounts(table: Table, roles: Roles, config: Config) -> tuple[Array, str
     currencies = [table.frame[name].cast(pl.String, strict=False) for name in roles.currencies]
     if signs is not None and signs.count() and not config.currency_property:
         currencies = [signs.alias(str(roles.amount))]
-        if len(kinds := _codes(signs).drop_nulls().unique().sort()) > 1 and not config.rates:
+        kinds = _codes(signs).drop_nulls().unique().sort()
+        if len(kinds) > 1 and not config.rates:
             raise InputError(
                 f"{roles.amount!r} mixes the currencies {kinds[0].upper()} and {kinds[1].upper()}. "
                 "Say what one unit of each is worth with rates (--rates EUR=1.08)."

@@ -46,7 +46,8 @@ class _Parsed(NamedTuple):
 
 
 def read_times(frame: pl.DataFrame, roles: Roles, config: Config) -> Times:
-    name, scale = "+".join(roles.time), per_second(config.time_unit)
+    name = "+".join(roles.time)
+    scale = per_second(config.time_unit)
     first, *rest = (frame[part] for part in roles.time)
     if not rest and _holds_clocks(first):
         raise InputError(
@@ -186,7 +187,8 @@ def _in_one_unit(
     numbers: Array, beside_dates: bool, name: str, config: Config
 ) -> tuple[Array, list[str]]:
     """Numbers since 1970 show their unit by their size, so a mix of units can be put right."""
-    scale, (least, most) = per_second(config.time_unit), _extremes(numbers)
+    scale = per_second(config.time_unit)
+    (least, most) = _extremes(numbers)
     if not beside_dates and most < 100 * least:
         return numbers, []
     bands = {unit: _in_band(numbers, factor) for unit, factor in EPOCH_UNITS.items()}
