@@ -69,7 +69,10 @@ def run(peers=True):
         if name not in beside:
             beside[name] = on_edges(result, score) if peers else ()
         reached = score(result.labels)
-        spelled = ", ".join(f"{key} {value}" for key, value in options.items())
+        spelled = ", ".join(
+            f"{key} {' and '.join(map(str, np.atleast_1d(value)))}"
+            for key, value in options.items()
+        )
         row(
             name,
             spelled,

@@ -9,6 +9,8 @@ import numpy as np
 import qmotif
 from benchmarks.graphs import data_file
 from benchmarks.timing import best, row, table
+from qmotif.local import demo
+from qmotif.local.synthetic import town_payments
 from qmotif.sinks.plots.canvas import COLOURS, canvas, plain_log_ticks
 from quantum_core.algorithms.likelihood import count_by_likelihood
 from quantum_core.algorithms.motif_count import approximate_motif
@@ -33,6 +35,7 @@ def run():
     growth_with_instances()
     crossover()
     backends()
+    with_a_window()
 
 
 def counters():
@@ -188,3 +191,15 @@ def backends():
         steps = exact_steps(exact.network.graph, get_motif(motif))
         costs = report.real_qubits or "", report.oracle_queries, report.classical_queries, steps
         row(f"{name.partition('.')[0]}, {motif}", backend, seconds, target, *costs)
+
+
+def with_a_window():
+    """The demo's count, whose oracle also reads and compares times."""
+    payments = town_payments()[0]
+    seconds, result = best(lambda: qmotif.weights(payments, **demo.OPTIONS), 1)
+    exact = qmotif.weights(payments, **demo.MOTIF)
+    np.testing.assert_allclose(result.motif_graph.weights, exact.motif_graph.weights, rtol=0.1)
+    print(
+        f"\nThe demo's cycle3 with a window takes {seconds:.0f} s on sparse-gates, "
+        f"in circuits of up to {result.report.max_qubits} qubits."
+    )
