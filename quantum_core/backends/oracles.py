@@ -51,8 +51,11 @@ class OracleDevice(Device):
     def _draw_phases(self, problems: Array, precisions: Array, shots: int) -> Array:
         outcomes = self._measure(True, problems, precisions, np.full(len(problems), shots))
         self.ledger.toffolis += shots * float(self._toffolis[problems] @ ((1 << precisions) - 1))
-        self.ledger.real_qubits = max(self.ledger.real_qubits, self.ledger.max_qubits)
         return np.array(outcomes)
+
+    def _note_width(self, qubits: int) -> None:
+        super()._note_width(qubits)
+        self.ledger.real_qubits = max(self.ledger.real_qubits, qubits)
 
     @abstractmethod
     def _measure(self, phases: bool, problems: Array, depths: Array, shots: Array) -> list[Array]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ Controls = list[tuple[int, bool]]
 
 class Sparse:
     name = "sparse-gates"
-    parallel = True
+    parallel = False  # Threads would only queue for the interpreter between gates.
     batch = 64
 
     def load(self, problems: Problems, random: np.random.Generator) -> Device:
@@ -110,13 +111,23 @@ class _SparseDevice(OracleDevice):
     def _measure(self, phases: bool, problems: Array, depths: Array, shots: Array) -> list[Array]:
         outcomes = []
         for problem, depth, count in zip(problems.tolist(), depths.tolist(), shots, strict=True):
-            if problem not in self._walkers:
-                self._walkers[problem] = Walker(self._oracle(problem))
-            walker = self._walkers[problem]
+            walker = self._walker(problem, depth)
             self._note_width(walker.qubits + depth * phases)
             sums = np.cumsum(walker.phases(depth) if phases else walker.after(depth))
             outcomes.append(np.searchsorted(sums, sums[-1] * self._random.random(count), "right"))
         return outcomes
+
+    def _walker(self, problem: int, depth: int) -> Walker:
+        if not depth:  # This circuit has no oracle in it, and many problems need no other.
+            return _without_oracle(int(self.bits[problem]))
+        if problem not in self._walkers:
+            self._walkers[problem] = Walker(self._oracle(problem))
+        return self._walkers[problem]
+
+
+@cache
+def _without_oracle(bits: int) -> Walker:
+    return Walker(Oracle(bits, bits))
 
 
 def _call(gate: Flip) -> tuple[Controls, int]:

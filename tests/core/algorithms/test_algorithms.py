@@ -91,17 +91,34 @@ PAYMENTS = pl.DataFrame(
 )
 
 
-@pytest.mark.parametrize("method", ["grover", "counting"])
-@pytest.mark.parametrize("backend", ["aer", "aer-gates", "sparse-gates", SamplerV2(seed=1)])
-@pytest.mark.parametrize(
+each_rule = pytest.mark.parametrize(
     "rules", [{"window": 3}, {"window": 3, "ordered": True}, {"weighting": "min"}], ids=str
 )
+
+
+@pytest.mark.parametrize("method", ["grover", "counting"])
+@pytest.mark.parametrize("backend", ["aer", "aer-gates", "sparse-gates", SamplerV2(seed=1)])
+@each_rule
 def test_times_and_amounts_on_every_backend(method, backend, rules):
     options = {"motif": "cycle3", "time_property": "time", **rules}
     found = qmotif.weights(PAYMENTS, method=method, backend=backend, delta=1e-3, **options)
     assert found.to_dict() == pytest.approx(qmotif.weights(PAYMENTS, **options).to_dict(), rel=0.1)
     assert (found.report.folded, found.report.guarantee_holds) == (backend == "aer", True)
-    assert found.report.real_qubits > 3
+    assert found.report.real_qubits >= found.report.max_qubits > 0
+
+
+@pytest.mark.parametrize("method", ["grover", "counting"])
+@pytest.mark.parametrize("backend", ["aer", "sparse-gates"])
+@each_rule
+def test_times_and_amounts_where_counting_must_amplify(method, backend, rules):
+    rows = np.random.default_rng(0).integers([0, 0, 1, 0], [12, 12, 5, 8], (60, 4))
+    payments = pl.DataFrame(rows, PAYMENTS.columns, orient="row")
+    options = {"motif": "cycle3", "time_property": "time", **rules}
+    found = qmotif.weights(payments, method=method, backend=backend, delta=1e-3, **options)
+    assert found.to_dict() == pytest.approx(qmotif.weights(payments, **options).to_dict(), rel=0.1)
+    assert len(found.to_dict()) >= 3
+    assert found.report.toffolis > 1000
+    assert found.report.real_qubits > 15
 
 
 @pytest.mark.parametrize("method", ["grover", "counting"])
