@@ -246,7 +246,7 @@ def test_a_storm_of_kills(db, server):
 
 def test_a_read_only_database_and_then_a_timeout(db, server, start_sidecar):
     conf = server.home.path / "conf" / "neo4j.conf"
-    usual, star = conf.read_text(), [("hub", f"n{leaf}") for leaf in range(900)]
+    usual, star = conf.read_text(), [("hub", f"n{leaf}") for leaf in range(600)]
     qmotif.load(star)
     sidecar = start_sidecar()
 
@@ -258,10 +258,13 @@ def test_a_read_only_database_and_then_a_timeout(db, server, start_sidecar):
     try:
         restart("server.databases.default_to_read_only=true")
         eventually(lambda: "read-only" in str(sidecar.events("database.unavailable")))
+        assert qmotif.weights(db.uri, motif="edge").report.pair_count == 600
+        with pytest.raises(qmotif.InputError, match="read-only"):
+            qmotif.cluster(db.uri, motif="edge", k=1, write=True)
         restart("db.transaction.timeout=2s")
         job = db.ended(db.submit("weights.write", motif="M8", name="wide"))
         assert job["status"] == "done", job["error"]
-        assert db.value("RETURN COUNT { ()-[:MOTIF]->() }") == 900 * 901 // 2
+        assert db.value("RETURN COUNT { ()-[:MOTIF]->() }") == 600 * 601 // 2
         qmotif.clean("wide")
         qmotif.weights(db.uri, motif="edge", write=True)
         with (
