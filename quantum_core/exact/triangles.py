@@ -14,6 +14,7 @@ from quantum_core.graphs.ranked import Ranked
 from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
+from quantum_core.runtime.prefetch import prefetch
 from quantum_core.runtime.runner import Runner
 
 _SLOTS = [(0, 1), (0, 2), (1, 2)]
@@ -71,7 +72,8 @@ def _count(
     indices = lists.indices.view(np.uint32)
     bits = lists.bits
     counts = np.zeros(len(indices), np.uint32)
-    marks = np.zeros(len(indptr), np.uint32)
+    marked = np.zeros(len(indptr), np.uint8)  # Apart from `places`, so that it fits in the cache.
+    places = np.empty(len(indptr), np.uint32)
     closing = np.empty(len(indptr), np.uint64)
     one = np.uint64(1)
     kinds = np.zeros(len(indptr), np.uint8)
@@ -81,7 +83,9 @@ def _count(
     for u in range(first, len(indptr) - 1, stride):
         start, end = indptr[u], indptr[u + 1]
         for uv in range(start, end):
-            marks[indices[uv]] = uv - start + one
+            marked[indices[uv]] = 1
+            places[indices[uv]] = uv - start
+            prefetch(indices, indptr[indices[uv]])
         later = 0
         for back in range(end - start):
             uv = end - one - back
@@ -94,10 +98,10 @@ def _count(
             hits = np.uint64(0)
             for vw in range(indptr[v], indptr[v + one]):
                 closing[hits] = vw
-                hits += np.uint64(marks[indices[vw]] != 0)
+                hits += np.uint64(marked[indices[vw]])
             for hit in range(hits):
                 vw = closing[hit]
-                uw = start + marks[indices[vw]] - one
+                uw = start + places[indices[vw]]
                 state = bits[uv] << 4 | bits[uw] << 2 | bits[vw]
                 if moments is not None and not (
                     table[state, 0] and may_coincide(moments, u, indices[uv], indices[vw])
@@ -107,5 +111,5 @@ def _count(
                 counts[uw] += table[state, 1]
                 counts[vw] += table[state, 2]
         for uv in range(start, end):
-            marks[indices[uv]] = 0
+            marked[indices[uv]] = 0
     return counts

@@ -30,11 +30,14 @@ class Ranked(NamedTuple):
         return np.asarray(reduce(iadd, runner.map("Counting motifs", task, range(stride))))
 
     def counted_pairs(self, counts: Array) -> tuple[Array, Array, Array]:
-        """The two nodes and the count of each edge that has one."""
+        """The lower node, the higher node and the count of each edge that has one."""
         return _counted_pairs(self.lists, self.nodes, counts)
 
     def motif_graph(self, counts: Array) -> MotifGraph:
-        return MotifGraph.from_pairs(len(self.nodes), *self.counted_pairs(counts))
+        size = len(self.nodes)
+        sources, targets, weights = self.counted_pairs(counts)
+        targets, sources, weights = _sorted_by(size, targets, sources, weights)
+        return MotifGraph(size, *_sorted_by(size, sources, targets, weights))
 
     def sums(self, wanted: int, values: Array) -> Array:
         """For each node, the sum over its neighbours in one of the wanted directions."""
@@ -105,7 +108,28 @@ def _counted_pairs(lists: Adjacency, nodes: Array, counts: Array) -> tuple[Array
     for rank in range(len(nodes)):
         for edge in range(lists.indptr[rank], lists.indptr[rank + 1]):
             if counts[edge]:
-                first[size], second[size] = nodes[rank], nodes[lists.indices[edge]]
+                one, other = nodes[rank], nodes[lists.indices[edge]]
+                first[size], second[size] = min(one, other), max(one, other)
                 weights[size] = counts[edge]
                 size += 1
     return first, second, weights
+
+
+@kernel
+def _sorted_by(size: int, keys: Array, others: Array, weights: Array) -> tuple[Array, Array, Array]:
+    """Three columns, in a stable order by the first, whose values are below `size`."""
+    starts = np.zeros(size + 1, np.int64)
+    for key in keys:
+        starts[key + 1] += 1
+    new_keys = np.empty(len(keys), np.int32)
+    new_others = np.empty(len(keys), np.int32)
+    new_weights = np.empty(len(keys))
+    for key in range(size):
+        starts[key + 1] += starts[key]
+        for place in range(starts[key], starts[key + 1]):
+            new_keys[place] = key
+    for row in range(len(keys)):
+        place = starts[keys[row]]
+        new_others[place], new_weights[place] = others[row], weights[row]
+        starts[keys[row]] += 1
+    return new_keys, new_others, new_weights

@@ -2,7 +2,6 @@ import socket
 import stat
 
 import psutil
-import pytest
 
 import qmotif
 from qmotif.local.home import Home
