@@ -4,9 +4,12 @@ import numpy as np
 
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
+from quantum_core.runtime.prefetch import prefetch
 
 FEW = 100_000
 """Up to this many, NumPy sorts sooner than a kernel loads."""
+_CACHE_LINE = 8
+"""In keys."""
 
 
 def sort_by_digits(keys: Array, digits: list[tuple[int, int]]) -> Array:
@@ -32,5 +35,7 @@ def _distribute(keys: Array, into: Array, shift: np.uint64, mask: np.uint64) -> 
     for digit in range(len(starts)):
         starts[digit], total = total, np.uint32(total + starts[digit])
     for key in keys:
-        into[starts[key >> shift & mask]] = key
-        starts[key >> shift & mask] += np.uint32(1)
+        place = starts[key >> shift & mask]
+        starts[key >> shift & mask] = place + np.uint32(1)
+        into[place] = key
+        prefetch(into, np.int64(place) + _CACHE_LINE)
