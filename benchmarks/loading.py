@@ -25,7 +25,7 @@ def bare(driver, ids, sources, targets, weights=None):
         )
 
 
-def run(millions=2):
+def run(millions=5):
     graph = chung_lu(100_000 * millions, 930_000 * millions)[0]
     edges = np.stack([graph.sources, graph.targets], 1)
     ordered = edges[np.argsort(graph.sources, kind="stable")]
