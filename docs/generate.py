@@ -12,7 +12,7 @@ from qmotif.registry import JOBS
 INTRODUCTION = """\
 # Options
 
-<!-- Generated from plugin/qmotif/config.py by `make generate`. -->
+<!-- Generated from plugin/qmotif/config by `make generate`. -->
 
 One set of options serves every front end: `nodeKey` in Cypher and JSON, `node_key` in Python, and
 `--node-key` on the command line. An unknown key is an error that suggests the nearest one. A list

@@ -1,6 +1,6 @@
 """Each function's options, for editors and type checkers.
 
-Generated from config.py and registry.py by `make generate`.
+Generated from config/ and registry.py by `make generate`.
 """
 
 from collections.abc import Iterable, Mapping

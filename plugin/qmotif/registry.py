@@ -93,6 +93,7 @@ TASKS = {
             (
                 "Rings",
                 "Services",
+                "Bank",
                 *_PAYMENTS,
                 "window",
                 "Reading",
@@ -110,7 +111,16 @@ TASKS = {
         Task(
             "trace",
             "Print where the money of some accounts went, or came from, a row an account.",
-            ("Tracing", "Services", *_PAYMENTS, "Reading", "Files", "max_degree", "concurrency"),
+            (
+                "Tracing",
+                "Services",
+                "Bank",
+                *_PAYMENTS,
+                "Reading",
+                "Files",
+                "max_degree",
+                "concurrency",
+            ),
             nodes="some",
             jobs=("trace",),
             files={
