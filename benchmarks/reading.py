@@ -35,6 +35,9 @@ def layouts(payments):
     paid = payments.select("time", account="payer", counterparty="payee", amount=-pl.col("amount"))
     received = payments.select("time", account="payee", counterparty="payer", amount="amount")
     yield "all accounts' statements", [pl.concat([paid, received])]
+    yield "one account's statement", [statement := paid.with_columns(account=pl.lit("own"))]
+    balance = pl.col("amount").cum_sum().round(2)
+    yield "the same with a balance", [statement.with_columns(balance=balance)]
 
 
 def cpu_seconds(work, *arguments):

@@ -22,6 +22,7 @@ from qmotif.options import (
     EstimateOptions,
     ExplainOptions,
     LoadOptions,
+    PaymentsOptions,
     ProfileOptions,
     RingsOptions,
     TraceOptions,
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from qmotif.tasks.around import LocalResult
     from qmotif.tasks.estimate import Estimate
     from qmotif.tasks.explain import Explanation
+    from qmotif.tasks.payments import PaymentsResult
     from qmotif.tasks.profile import Profile
     from qmotif.tasks.trace import TraceResult
 
@@ -319,6 +321,33 @@ def circuit(
 
     with open_run(source, Config.of(options)) as run:
         return run_circuit(run, u, v, iterations)
+
+
+@showing_options
+def payments(
+    source: Any, *, progress: Progress = silent, **options: Unpack[PaymentsOptions]
+) -> "PaymentsResult":
+    """The payments just as every other function reads them, and the rows that were left out.
+
+    Args:
+        source: Payments: a file, a folder of statements, a Neo4j address or a data frame.
+        progress: Called with each stage's name and the share of it that is done.
+        **options: How to read the source.
+
+    Returns:
+        A row a payment as `to_frame()`, each row that was left out or merged as `left_out_frame()`,
+        and a `report` that says for each account with a balance whether it reconciled.
+
+    Example:
+        >>> import polars as pl
+        >>> import qmotif
+        >>> rows = [("a", "b", 900, 1, "settled"), ("b", "c", 890, 2, "failed")]
+        >>> names = ["payer", "payee", "amount", "time", "status"]
+        >>> read = qmotif.payments(pl.DataFrame(rows, names, orient="row"))
+        >>> read.to_frame().height, read.left_out_frame().height
+        (1, 1)
+    """
+    return cast("PaymentsResult", _run("payments", source, options, progress))
 
 
 @showing_options

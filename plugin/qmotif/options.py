@@ -297,6 +297,16 @@ class _FilesSourceColumn(TypedDict, total=False):
     """The column of payees."""
     own_account: str | int | None
     """The account of a statement that has no column for it."""
+    counterparty_pattern: str | None
+    """A regular expression that takes the other party out of a narration."""
+    balance_property: str | int | None
+    """The column of the running balance, or none to check no balance."""
+    fee_property: str | int | None
+    """A column of fees to take off the amounts."""
+    drop_rows: str | Iterable[str] | None
+    """Rows to leave out, as COLUMN=VALUE. A * in the value stands for any text."""
+    ignore_columns: str | int | Iterable[str | int] | None
+    """Columns to read as if they were not there."""
     source_name_column: str | int | None
     """The column of payers' names."""
     target_name_column: str | int | None
@@ -318,7 +328,9 @@ class _FilesSourceColumn(TypedDict, total=False):
     encoding: str | None
     """The text encoding. Default: detected."""
     sheet: str | None
-    """The sheet of a workbook. Default: the first."""
+    """The sheet of a workbook. Default: the first that is visible, and those like it."""
+    options_file: str | PathLike[str] | None
+    """A JSON file of options for reading, as payments --save-options writes it."""
 
 
 class _FilesServicesFile(TypedDict, total=False):
@@ -415,6 +427,17 @@ class TraceOptions(
     _FilesServicesFile,
 ):
     """The options of `qmotif.trace`."""
+
+
+class PaymentsOptions(
+    _PaymentsWeightProperty,
+    _PaymentsMinAmount,
+    _ReadingNodeLabels,
+    _ReadingNodeKey,
+    _LimitsMaxDegree,
+    _FilesSourceColumn,
+):
+    """The options of `qmotif.payments`."""
 
 
 class CountsOptions(

@@ -129,6 +129,21 @@ TASKS = {
             },
         ),
         Task(
+            "payments",
+            "Print the payments just as every other command reads them.",
+            (*_PAYMENTS, "Reading", "Files", "max_degree", "concurrency"),
+            files={
+                "left_out": (
+                    "write_left_out",
+                    "Write the rows that were left out or merged here, each with its reason.",
+                ),
+                "save_options": (
+                    "save_options",
+                    "Save the options for reading here, for --options-file.",
+                ),
+            },
+        ),
+        Task(
             "counts",
             "Print how many instances of each motif each node anchors.",
             (*_SOURCE, "Payments", "force", "Machines"),

@@ -1,8 +1,12 @@
 """The options that say how payments are read."""
 
+import json
+import re
+from pathlib import Path
 from typing import Literal
 
-from pydantic import field_serializer
+from pydantic import field_serializer, field_validator, model_validator
+from pydantic.alias_generators import to_camel, to_snake
 
 from qmotif.config.kinds import (
     Amount,
@@ -12,11 +16,13 @@ from qmotif.config.kinds import (
     Ids,
     Moment,
     Name,
+    Names,
     Rates,
     Window,
     option,
 )
 from qmotif.times import TimeUnit
+from quantum_core.errors import suggest
 
 
 class Payments(Group):
@@ -103,6 +109,17 @@ class Files(Group):
     own_account: Column | None = option(
         "Files", None, "The account of a statement that has no column for it."
     )
+    counterparty_pattern: Name | None = option(
+        "Files", None, "A regular expression that takes the other party out of a narration."
+    )
+    balance_property: Column | None = option(
+        "Files", None, "The column of the running balance, or none to check no balance."
+    )
+    fee_property: Column | None = option("Files", None, "A column of fees to take off the amounts.")
+    drop_rows: Names = option(
+        "Files", (), "Rows to leave out, as COLUMN=VALUE. A * in the value stands for any text."
+    )
+    ignore_columns: Ids = option("Files", (), "Columns to read as if they were not there.")
     source_name_column: Column | None = option("Files", None, "The column of payers' names.")
     target_name_column: Column | None = option("Files", None, "The column of payees' names.")
     type_column: Column | None = option("Files", None, "The column of relationship types.")
@@ -117,8 +134,74 @@ class Files(Group):
         "Files", None, "What separates cells. Default: detected."
     )
     encoding: Name | None = option("Files", None, "The text encoding. Default: detected.")
-    sheet: Name | None = option("Files", None, "The sheet of a workbook. Default: the first.")
+    sheet: Name | None = option(
+        "Files",
+        None,
+        "The sheet of a workbook. Default: the first that is visible, and those like it.",
+    )
+    options_file: File | None = option(
+        "Files", None, "A JSON file of options for reading, as payments --save-options writes it."
+    )
     services_file: File | None = option("Files", None, "A file of services, an id a line.")
     previous: File | None = option(
         "Files", None, "An earlier output of cluster, whose cluster numbers are kept."
     )
+
+    @field_validator("counterparty_pattern")
+    @classmethod
+    def _check_pattern(cls, pattern: str | None) -> str | None:
+        try:
+            re.compile(pattern or "")
+        except re.error as error:
+            raise ValueError(f"give a regular expression ({error})") from None
+        return pattern
+
+    @field_validator("drop_rows")
+    @classmethod
+    def _check_rules(cls, rules: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(rule.find("=") > 0 for rule in rules):
+            raise ValueError("give each as a column and a value, such as Type=Authorization")
+        return rules
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_saved(cls, given: object) -> object:
+        """An option that is given counts before the one in optionsFile."""
+        if not isinstance(given, dict):
+            return given
+        path = given.get("options_file") or given.get("optionsFile")
+        named = {to_snake(key) for key in given}
+        return (
+            {k: v for k, v in _saved(str(path)).items() if k not in named} | given
+            if path
+            else given
+        )
+
+
+_OF_A_RUN = (
+    "weighting window_amounts window ordered since until min_amount options_file services_file previous"
+).split()
+SAVED_OPTIONS = [
+    name
+    for group in (Payments, Statements, Files)
+    for name in group.model_fields
+    if name not in _OF_A_RUN
+]
+"""Those that say how an export is read, and not what one run asks of it."""
+
+
+def _saved(path: str) -> dict[str, object]:
+    try:
+        saved = json.loads(Path(path).read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise ValueError(f"Cannot read the optionsFile {path[:300]!r} as JSON: {reason}.") from None
+    if not isinstance(saved, dict):
+        raise ValueError(
+            f'Write the optionsFile {path!r} as an object, such as {{"decimal": "comma"}}.'
+        )
+    for key in saved:
+        if to_snake(key) not in SAVED_OPTIONS:
+            advice = suggest(key, map(to_camel, SAVED_OPTIONS))
+            raise ValueError(f"{key[:100]!r} in {path!r} is no option for reading. {advice}")
+    return {to_snake(key): value for key, value in saved.items() if value is not None}

@@ -2,7 +2,19 @@
 
 from typing import Any
 
-from qmotif.report.parts import Part
+from qmotif.report.parts import Part, Record
+
+
+class Balance(Record):
+    """Whether one account's rows in one file add up to its balance."""
+
+    account: str
+    file: str | None = None
+    reconciled: bool | None
+    """None if there is only one balance, and so nothing to add up to."""
+    line: int | None = None
+    gap: float | None = None
+    """How much higher the balance is on that line than the rows make it."""
 
 
 class ReadPart(Part):
@@ -13,5 +25,11 @@ class ReadPart(Part):
     columns: dict[str, str]
     reading_notes: list[str] = []
     """How the rows were read: the files, the direction, and the states that were left out."""
+    balances: list[Balance] = []
+    """Of the first thousand accounts, beginning with those that do not reconcile."""
+    balance_counts: dict[str, int] = {}
+    """How many of all are `reconciled`, `unreconciled` and `unchecked`."""
+    uncertain_order: int = 0
+    """The payments with only a date whose order within the day could change who funds whom."""
     read_millis: int = 0
     configuration: dict[str, Any]

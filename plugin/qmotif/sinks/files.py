@@ -56,14 +56,19 @@ def whole_file(path: Path | None) -> Iterator[IO[bytes]]:
 
 def check_table(path: Path | None) -> None:
     if path is not None and path.suffix.lower() in _MISLEADING:
-        raise InputError(f"{path.name!r} would mislead. Name a .csv or a .parquet file.")
+        raise InputError(f"{path.name!r} would mislead. Name a .csv, .json or .parquet file.")
 
 
 def write_table(frame: "pl.DataFrame", path: Path | None) -> None:
-    """Parquet if the name says so, and otherwise CSV."""
+    """Parquet, JSON or JSON lines if the name says so, and otherwise CSV."""
+    suffix = "" if path is None else path.suffix.lower()
     with whole_file(path) as stream:
-        if path is not None and path.suffix.lower() == ".parquet":
+        if suffix == ".parquet":
             _without_objects(frame).write_parquet(stream)
+        elif suffix == ".json":
+            stream.write(_without_objects(frame).write_json().encode() + b"\n")
+        elif suffix in (".jsonl", ".ndjson"):
+            stream.write(_without_objects(frame).write_ndjson().encode())
         else:
             stream.writelines(part.encode() for part in csv_parts(frame))
 

@@ -28,8 +28,7 @@ def network_of(table: Table, config: Config, needs: Needs) -> Network:
     typed = any(motif.types for motif in needs.motifs)
     types = _types(table, config) if typed or config.relationship_types or table.selected else None
     if not table.selected and (chosen := _chosen(table, types, config, needs)) is not None:
-        left_out = {"otherLabelsOrTypes": int(np.sum(~chosen))} if not chosen.all() else {}
-        table = replace(table.take(np.flatnonzero(chosen)), dropped={**table.dropped, **left_out})
+        table = table.without(~chosen, "otherLabelsOrTypes")
         types = None if types is None else types.filter(chosen)
     roles = roles_in(table, config, needs.payments)
     graph = Graph(len(table.nodes.names), table.sources, table.targets, labels=table.nodes.labels)
@@ -38,7 +37,9 @@ def network_of(table: Table, config: Config, needs: Needs) -> Network:
         graph = _with_types(graph, types)
         columns |= {} if table.selected else {"type": types.name}
     network = Network(graph, table.nodes, table.origins, columns, table.dropped, table.warnings)
-    network = _with_values(replace(network, notes=table.notes), table, roles, config, needs)
+    left_out = table.left_out if needs.left_out else None
+    network = replace(network, notes=table.notes, balances=table.balances, left_out=left_out)
+    network = _with_values(network, table, roles, config, needs)
     if not needs.payments:
         return _limited(network, config)
     if network.graph.amounts is not None:
@@ -152,10 +153,13 @@ def _with_values(
         columns=columns,
         warnings=(*network.warnings, *warnings),
         details=pl.DataFrame(details),
-    ).without(invalid, "invalid")
+    )
     if times is None:
-        return network
+        return network.without(invalid, "invalid")
     network = replace(network, scale=Scale(times.per_second, times.dated))
+    if needs.payments and "turn" in table.facts:
+        network = _in_turns(network, table, times)
+    network = network.without(invalid, "invalid")
     if config.since is config.until is None:
         return network
     moments = times.values[~invalid]
@@ -163,6 +167,22 @@ def _with_values(
         earlier = (moments < times.first) & (moments >= times.first - LOOK_BACK * times.per_second)
         network = replace(network, history=np.unique(pair_keys(network.graph)[earlier]))
     return network.without((moments < times.first) | (moments > times.last), "outsidePeriod")
+
+
+def _in_turns(network: Network, table: Table, times: Times) -> Network:
+    """Payments of one time follow each other by a millisecond, where a balance orders them."""
+    facts, second = table.facts, times.per_second or 1
+    turns = facts["turn"].fill_null(0).to_numpy()
+    is_whole = times.values / second % 1 == 0
+    nudged = times.values + is_whole * turns * second / max(1000, turns.max(initial=0) + 1)
+    network = replace(network, graph=replace(network.graph, times=nudged))
+    if turns.any():
+        note = "Payments of one time are in the order of the balance, a millisecond apart."
+        network = replace(network, notes=(*network.notes, note))
+    proven = table.balances.filter(pl.col("ordered").all().over("account"))["account"]
+    return replace(
+        network, ordered=as_text(network.names).is_in(proven.implode()).arg_true().to_numpy()
+    )
 
 
 def _complaint(table: Table, kind: str, names: list[str], bad: Array) -> str:

@@ -6,41 +6,19 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from qmotif.config import Config
+from qmotif.sources.vocabulary import known
 from quantum_core.errors import InputError, suggest
 
-MONEY_WORDS = frozenset(
-    (
-        "amount amt amounts value betrag umsatz sum gross importo importe montant monto bedrag "
-        "belopp beløp beløb kwota částka tutar сумма 金额 金額"
-    ).split()
-)
-_DATA_IS_DATE = frozenset("importo conto conta kwota".split())
-"""Beside these words of Italian, Portuguese or Polish, `Data` is a date."""
+MONEY_WORDS = known("money")
 AMOUNT_WORDS = MONEY_WORDS | {"weight"}
-TIME_WORDS = frozenset(
-    (
-        "time timestamp date datetime day step datum buchungstag buchungsdatum boekdatum fecha ts "
-        "at when created дата tarih 日期 日付"
-    ).split()
-)
-_CLOCK_WORDS = frozenset("time clock hour uhrzeit zeit".split())
-_CURRENCY_WORDS = frozenset("currency ccy curr währung waehrung symbol asset coin denom".split())
-_NOT_PAYMENTS = frozenset(
-    "fee fees balance gas tax limit count rate id type zone birth opened".split()
-)
-PAYMENT_WORDS = frozenset(
-    "transaction trans txn tx trx payment transfer transaktion transaktions buchungs".split()
-)
-_ID_WORDS = frozenset("id uid uuid hash number no nr".split())
-_ID_NAMES = frozenset("id hash txid txnid txhash txnhash transactionid uetr fitid uuid".split())
-_POSITION_NAMES = frozenset(
-    (
-        "logindex logidx eventindex evtindex transferindex traceid traceaddress vout outputindex "
-        "instructionindex batchindex leg legid legno legnumber"
-    ).split()
-)
-"""A transfer's place in its transaction."""
+TIME_WORDS = known("time")
+_CLOCK_WORDS = known("clock")
+PAYMENT_WORDS = known("payment")
 _JOINED = re.compile(r"^(source|target|from|to|start|end|src|dst)(node|account|)(id|)$")
+_ASIDE = re.compile(
+    r"(?<=e)[*:/(]r\b|(?<=er)[*:/(]in\b|(?i:(?:after|before|net.of|incl?|excl?)[. _]+fees?\b)"
+)
+"""What changes no header's role, as in `Empfänger*in` and `Amount (after fees)`."""
 _REPEAT = re.compile(r"(.+?)[_.][0-9]+")
 
 
@@ -72,8 +50,14 @@ def words(name: str) -> list[str]:
     return _spaced(name[:200]).split()
 
 
+def says(name: str, *meanings: str) -> bool:
+    """Whether a header has a word with one of these meanings."""
+    return not known(*meanings).isdisjoint(words(name))
+
+
 @lru_cache(maxsize=4096)
 def _spaced(name: str) -> str:
+    name = _ASIDE.sub("", name)
     parts = re.findall(r"[A-Z]+(?![^\W\dA-Z_])|[^\W\d_][^\W\dA-Z_]*|\d+", name)
     return " ".join(_JOINED.sub(r"\1 \2 \3", part.lower()) for part in parts)
 
@@ -139,12 +123,13 @@ def roles_of(names: Sequence[str], config: Config, recognise: bool, noun: str = 
     # `Amount Paid` is in the `Payment Currency`, and not in the `Receiving Currency`.
     same_side = [name for name in currencies if _is_received(name) == _is_received(amount or "")]
     currencies = same_side or currencies
-    currencies = [name for name in currencies if _is_foreign(amount or "") or not _is_foreign(name)]
+    if not says(amount or "", "foreign"):  # `Original Currency` is from before a conversion.
+        currencies = [name for name in currencies if not says(name, "foreign")]
     if config.currency_property:
         currencies = [column_named(names, config.currency_property, "currencyProperty", noun)]
     clocks = [name for name in _having(names, _CLOCK_WORDS) if len(time) == 1 and name != time[0]]
     payment_id = id_column(names, config, noun)
-    position = next((name for name in names if "".join(words(name)) in _POSITION_NAMES), None)
+    position = next((name for name in names if "".join(words(name)) in known("position")), None)
     return Roles(amount, time, currencies, clocks, warnings, payment_id, position, rivals)
 
 
@@ -169,44 +154,42 @@ def is_hash(name: str) -> bool:
 
 def _is_id(found: list[str]) -> bool:
     # A `payment reference` is the payer's own text, such as `rent`.
-    ids = _ID_WORDS if "payment" in found else _ID_WORDS | {"reference", "ref"}
+    ids = known("id") if "payment" in found else known("id") | {"reference", "ref"}
     is_pair = len(found) == 2 and found[0] in PAYMENT_WORDS and found[1] in ids
-    return is_pair or "".join(found) in _ID_NAMES
+    return is_pair or "".join(found) in known("id_name")
 
 
 def _having(names: Sequence[str], wanted: frozenset[str]) -> list[str]:
-    return [n for n in names if wanted & set(words(n)) and not _NOT_PAYMENTS & set(words(n))]
+    return [n for n in names if wanted & set(words(n)) and not says(n, "not_payment")]
 
 
 def _is_received(name: str) -> bool:
-    return any(word.startswith("receiv") for word in words(name))
-
-
-def _is_foreign(name: str) -> bool:
-    """`Original Amount` and `Original Currency` are what a payment was before it was converted."""
-    return bool({"original", "foreign"} & set(words(name)))
+    return says(name, "receiving_side")
 
 
 def _is_currency(name: str) -> bool:
     found = set(words(name))
     is_token = "token" in found and found <= {"token", "address", "name", "contract"}
-    return is_token or bool(found & _CURRENCY_WORDS and not found & AMOUNT_WORDS)
+    return is_token or (says(name, "currency") and not found & (AMOUNT_WORDS | known("fee")))
 
 
 def amount_columns(names: Sequence[str]) -> list[str]:
     found = [name for name in _having(names, AMOUNT_WORDS) if not TIME_WORDS & set(words(name))]
     if not found and not _having(names, frozenset({"price"})):
-        found = _having(names, frozenset({"quantity", "qty"}))
+        found = _having(names, known("quantity"))
     found = found or [name for name in names if words(name) == ["valor"]]  # Not `Fecha valor`.
-    found = [name for name in found if not _is_foreign(name)] or found
-    for surer in ({"amount", "amt", "betrag"}, {"paid", "sent"}):
-        found = [name for name in found if surer & set(words(name))] or found
+    found = [name for name in found if not says(name, "foreign")] or found
+    found = [name for name in found if says(name, "surely_money")] or found
+    # An input is spent whole, and what it pays is an output.
+    found = [name for name in found if not says(name, "input")] or found
+    if any(map(_is_received, found)) or any({"paid", "sent"} & set(words(name)) for name in found):
+        found = [name for name in found if says(name, "paying_side")] or found
     return [name for name in found if len(words(name)) == 1] or found
 
 
 def time_columns(names: Sequence[str]) -> list[str]:
     found = _having(names, TIME_WORDS | _CLOCK_WORDS)
-    if found or not _having(names, _DATA_IS_DATE):
+    if found or not _having(names, known("data_is_date")):
         return found
     return _having(names, frozenset({"data"}))
 
@@ -214,7 +197,7 @@ def time_columns(names: Sequence[str]) -> list[str]:
 def _recognised_time(names: Sequence[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The columns of the time, or else the rivals for it."""
     found = time_columns(names)
-    dates = _having(found, frozenset({"date", "datum"}))
+    dates = _having(found, known("date"))
     clocks = [name for name in _having(found, _CLOCK_WORDS) if name not in dates]
     if len(found) == 2 and len(dates) == len(clocks) == 1:
         return (dates[0], clocks[0]), ()

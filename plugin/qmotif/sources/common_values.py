@@ -8,8 +8,10 @@ import polars as pl
 from qmotif.sources.columns import Roles
 from qmotif.sources.members import Member, by_file, naming
 from qmotif.sources.table import as_text
-from qmotif.sources.values.amounts import parse_amounts
+from qmotif.sources.values.amounts import codes_of, parse_amounts
 from qmotif.sources.values.times import Times, read_times, without_period
+from qmotif.sources.values.units import in_whole_units, unit_in
+from qmotif.sources.vocabulary import numbers
 from quantum_core.errors import InputError
 
 T = TypeVar("T")
@@ -34,6 +36,7 @@ def common_values(
         if its.time:
             moments[number] = _times(member, its, members)
         values.append(found)
+    _in_one_unit(members, roles, values)
     kinds = {times.dated: members[n].name for n, times in moments.items() if len(times.values)}
     if len(kinds) > 1:
         raise InputError(
@@ -50,6 +53,33 @@ def common_values(
         written = members[number].table.frame[roles[number].time[0]]
         values[number]["time"] = _or_as_written(column, written)
     return values, by_file(members, said)
+
+
+def _in_one_unit(
+    members: Sequence[Member], roles: list[Roles], values: list[dict[str, pl.Series]]
+) -> None:
+    """Where the files differ in what their headers say of the amounts, that goes into `values`."""
+    units = [unit_in(its.amount or "") for its in roles]
+    is_mixed = len({unit for unit, its in zip(units, roles, strict=True) if its.amount}) > 1
+    differ = len({member.table.currency for member in members}) > 1
+    coins = set(units) & numbers("coin_unit").keys()
+    for (name, table, _), unit, found in zip(members, units, values, strict=True):
+        if "amount" not in found:
+            continue
+        if differ and table.currency and "currency" not in found:
+            found["currency"] = pl.repeat(table.currency, len(table.sources), eager=True)
+        if is_mixed and coins and not unit and "currency" not in found:
+            raise InputError(
+                f"Other files count in {min(coins)}, and {name!r} does not say in what. Name its "
+                f"unit in the amounts' header, as in 'value ({min(coins)})' or 'value (ETH)'."
+            )
+        if is_mixed and unit and found["amount"].dtype.is_numeric():
+            codes = codes_of(found["currency"]) if "currency" in found else None
+            found["amount"] = in_whole_units(found["amount"], unit, codes)
+        elif is_mixed and unit:
+            raise InputError(
+                f"In {name!r}: an amount cannot be read, so none was converted. Fix it."
+            )
 
 
 def _amounts(member: Member, name: str, members: Sequence[Member]) -> dict[str, pl.Series]:

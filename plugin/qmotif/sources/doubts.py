@@ -60,10 +60,12 @@ def spelling_doubts(keys: pl.Series) -> Iterator[str]:
 
 
 def _padded(ids: pl.Series) -> Iterator[str]:
-    """The cells of a text file are trimmed, but not those of JSON or a data frame."""
-    padded = ids.filter(ids.str.starts_with(" ") | ids.str.ends_with(" "))
-    if len(padded) and len(twins := padded.filter(padded.str.strip_chars().is_in(ids.implode()))):
-        yield f"The ids {twins[0].strip()!r} and {twins[0]!r} are two nodes. If they are one, trim the ids."
+    """The cells of a text file are trimmed, but not those of JSON, and none of a stray full stop."""
+    padded = ids.filter(ids.str.contains(r"^[ .,;:']|[ .,;:']$"))
+    bare = padded.str.strip_chars(" .,;:'")
+    if len(padded) and (is_twin := bare.is_in(ids.implode())).any():
+        one, other = bare.filter(is_twin)[0], padded.filter(is_twin)[0]
+        yield f"The ids {one!r} and {other!r} are two nodes. If they are one, trim the ids."
 
 
 def _lost_zeros(ids: pl.Series) -> Iterator[str]:

@@ -1,88 +1,48 @@
 """Telling from their names and cells which columns hold the endpoints."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.sources.columns import AMOUNT_WORDS, columns_named, repeated_name, words
+from qmotif.sources.columns import (
+    AMOUNT_WORDS,
+    amount_columns,
+    columns_named,
+    repeated_name,
+    says,
+    words,
+)
+from qmotif.sources.vocabulary import known
 from quantum_core.errors import InputError
 
 End = tuple[str, ...]
 """The columns that together give one endpoint's id."""
 
-ACCOUNT_WORDS = frozenset(
-    (
-        "account acct acc iban wallet konto kontonummer auftragskonto rekening rekeningnummer "
-        "compte cuenta conto conta rachunek счет счёт card"
-    ).split()
-)
-OWN_WORDS = frozenset("own my our local auftragskonto card".split())
-OWNER_WORDS = frozenset("owner holder".split())
-COUNTERPARTY_WORDS = frozenset(
-    (
-        "counter counterparty counterpart contra partner other gegenkonto gegenpartei "
-        "zahlungsbeteiligter tegenrekening tegenpartij contrepartie contraparte contrapartida "
-        "controparte motpart motkonto kontrahent контрагент offset"
-    ).split()
-)
-_FILLERS = (ACCOUNT_WORDS - OWN_WORDS) | frozenset(
-    (
-        "id ids uid uuid guid node nodes vertex name number num no nr address addr key customer "
-        "client user party entity"
-    ).split()
-)
+ACCOUNT_WORDS = known("account")
+OWN_WORDS = known("own")
+OWNER_WORDS = known("owner")
+COUNTERPARTY_WORDS = known("counterparty")
+_FILLERS = (ACCOUNT_WORDS - OWN_WORDS) | known("filler")
 _TIERS = [
-    tuple(frozenset(words.split()) for words in sides)
-    for sides in (
-        (
-            "source src from sender payer payor origin orig originator debtor remitter von "
-            "absender auftraggeber",
-            "target tgt dst dest destination to receiver recipient payee beneficiary bene benef "
-            "creditor nach empfänger",
-        ),
-        (" ".join(OWN_WORDS), " ".join(COUNTERPARTY_WORDS)),
-        ("-", " ".join(COUNTERPARTY_WORDS)),
-        (" ".join(OWNER_WORDS), " ".join(COUNTERPARTY_WORDS)),
-        ("debit out 1", "credit in 2"),
-        (
-            "follower citing caller buyer parent head subject lender regulator ego",
-            "followee followed cited callee seller child tail object borrower regulated alter",
-        ),
-        ("u a start", "v b end"),
-    )
+    (known("payer", "arrow_start"), known("payee", "arrow_end")),
+    (OWN_WORDS, COUNTERPARTY_WORDS),
+    (frozenset("-"), COUNTERPARTY_WORDS),
+    (OWNER_WORDS, COUNTERPARTY_WORDS),
+    (frozenset({"debit", "out", "1"}), frozenset({"credit", "in", "2"})),
+    (known("first"), known("second")),
+    (frozenset({"u", "a", "start"}), frozenset({"v", "b", "end"})),
 ]
 """Words for the two ends, the surest first. A dash stands for a name of fillers alone."""
 SOURCES, TARGETS = _TIERS[0]
-_OTHER = AMOUNT_WORDS | frozenset(
-    (
-        "time timestamp date datetime day step type label currency txn tx transaction payment "
-        "rating count description reference ref memo index row year balance price fee total "
-        "quantity relation relationship predicate score"
-    ).split()
-)
-_THINGS = frozenset(
-    "item product movie merchant shop gene protein author paper person page actor".split()
-)
-QUALIFIERS = frozenset("bank branch bic swift institution".split())
+_OTHER = AMOUNT_WORDS | known("no_party")
+_THINGS = known("thing")
+QUALIFIERS = known("bank")
 """They say where an account number is unique."""
-ATTRIBUTES = frozenset(
-    (
-        "country iso currency ccy curr city region state location jurisdiction zip land währung "
-        "nationality citizenship residence domicile chain network asset token"
-    ).split()
-)
+ATTRIBUTES = known("attribute")
 """What many accounts have in common."""
-_STATEMENT_WORDS = frozenset(
-    "debit débit credit withdrawal withdrawals outflow out balance soll".split()
-)
-_OTHER_PARTY = [
-    COUNTERPARTY_WORDS,
-    TARGETS | frozenset("merchant begünstigter beguenstigter".split()),
-    frozenset("description omschrijving libellé narrative".split()),
-    frozenset({"details"}),
-]
+_OTHER_PARTY = [COUNTERPARTY_WORDS, TARGETS | known("merchant"), known("narration"), {"details"}]
 """What a statement calls the other party, the surest first."""
 _SAMPLE = 1000
 
@@ -166,10 +126,35 @@ def other_party(frame: pl.DataFrame, account: str, config: Config) -> End | None
     return (found[0],)
 
 
+def both_parties(frame: pl.DataFrame, config: Config) -> tuple[End, End] | None:
+    """A payer's and a payee's column under unknown headers. One name fills the first wherever the
+    amount has a minus, and the second everywhere else."""
+    amounts = amount_columns(frame.columns)
+    if len(amounts) != 1 or config.source_column or all(candidates(frame.columns)):
+        return None
+    sample = frame.head(_SAMPLE)
+    is_out = sample[amounts[0]].cast(pl.String, strict=False).str.starts_with("-").fill_null(False)
+    names = [
+        c.name for c in sample.select(pl.col(pl.String)) if c.n_unique() > 1 and not holds_values(c)
+    ]
+    if any(says(name, "counterparty", "own") for name in names):
+        return None
+    paid, received = (
+        {n: set(sample[n].filter(rows)) for n in _possible(names)} for rows in (is_out, ~is_out)
+    )
+    holders = [name for name in paid if len(paid[name]) == 1 or len(received[name]) == 1]
+    for payer, payee in permutations(holders, 2):
+        holder = paid[payer] - {"", None}
+        is_apart = not holder & (received[payer] | paid[payee])
+        if len(holder) == 1 and holder == received[payee] and is_apart:
+            return (payer,), (payee,)
+    return None
+
+
 def is_one_sided(names: Sequence[str]) -> bool:
     """Whether these are the headers of a statement with no column for its own account."""
     found = {word for name in names for word in words(name)}
-    has_amounts = found & (AMOUNT_WORDS | _STATEMENT_WORDS)
+    has_amounts = found & (AMOUNT_WORDS | known("of_statement"))
     return bool(has_amounts and _other_parties(names)) and not all(candidates(names))
 
 
@@ -185,7 +170,7 @@ def _describes(name: str) -> bool:
 
 
 def _is_account(name: str) -> bool:
-    return bool(ACCOUNT_WORDS & set(words(name)))
+    return says(name, "account")
 
 
 def _prefer_accounts(names: list[str]) -> list[str]:

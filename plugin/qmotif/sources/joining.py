@@ -6,17 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from qmotif.sources.columns import Roles, find_column, words
+from qmotif.config import Config
+from qmotif.sources.columns import Roles, find_column, says
 from qmotif.sources.common_values import common_values
 from qmotif.sources.ledger.balance import balance_column
 from qmotif.sources.members import Member, by_file, listed, naming
 from qmotif.sources.roles import roles_in, unnamed_hints
 from qmotif.sources.table import Nodes, Table, as_text, name_order
+from qmotif.sources.values.units import unit_in
 from quantum_core.runtime.arrays import Array
-
-_MEMO_WORDS = frozenset(
-    "reference ref memo description purpose narrative details verwendungszweck invoice".split()
-)
 
 
 def joined(members: Sequence[Member]) -> Table:
@@ -26,6 +24,9 @@ def joined(members: Sequence[Member]) -> Table:
     values, said = common_values(members, roles)
     nodes, numbers = _all_nodes([table.nodes for table in tables])
     names = _common_names(roles, values)
+    is_mixed = len({unit_in(its.amount) for its in roles if its.amount}) > 1
+    if is_mixed and unit_in(names["amount"]):
+        names["amount"] = "amount"
     frame = _frame(members, roles, values, names)
     sizes = [len(table.sources) for table in tables]
     files = pl.Series([member.name for member in members])
@@ -42,6 +43,11 @@ def joined(members: Sequence[Member]) -> Table:
         names.get("id"),
         names.get("position"),
     )
+    balances = [
+        t.balances.with_columns(file=pl.lit(name)) for name, t, _ in members if len(t.balances)
+    ]
+    units = [[its.amount] if unit_in(its.amount or "") else [] for its in roles]
+    converted = [[f"{name!r} was converted to whole units." for name in own] for own in units]
     return Table(
         nodes,
         np.concatenate([new[table.sources] for new, table in zip(numbers, tables, strict=True)]),
@@ -52,14 +58,18 @@ def joined(members: Sequence[Member]) -> Table:
         _ends(tables),
         dropped=dict(sum((Counter(table.dropped) for table in tables), Counter())),
         warnings=tuple(by_file(members, [table.warnings for table in tables])),
-        facts=facts.with_columns(_marks(tables)),
+        facts=facts.with_columns(_marks(tables, members[0].config)),
         notes=(
             f"Files: {listed([member.name for member in members])}.",
             *by_file(members, [table.notes for table in tables]),
+            *by_file(members, converted) * is_mixed,
         ),
         roles=joint,
         is_payments=any(table.is_payments for table in tables),
         failed_ids=frozenset().union(*(table.failed_ids for table in tables)),
+        left_out=tuple(part._replace(file=m.name) for m in members for part in m.table.left_out),
+        balances=pl.concat(balances) if balances else pl.DataFrame(),
+        currency=tables[0].currency if len({table.currency for table in tables}) == 1 else None,
     )
 
 
@@ -130,11 +140,11 @@ def _stacked(frames: list[pl.DataFrame], sizes: list[int]) -> pl.DataFrame:
     return pl.concat(numbered, how="diagonal_relaxed").drop("\0")
 
 
-def _marks(tables: list[Table]) -> list[pl.Series]:
+def _marks(tables: list[Table], config: Config) -> list[pl.Series]:
     """Where all files have a memo or a balance, rows that differ in it are not one row twice."""
     first = tables[0].frame.columns
-    wanted = [name for name in first if _MEMO_WORDS & set(words(name))]
-    wanted += filter(None, [balance_column(first)])
+    wanted = [name for name in first if says(name, "memo", "narration")]
+    wanted += filter(None, [balance_column(first, config)])
     shared = [
         name
         for name in wanted

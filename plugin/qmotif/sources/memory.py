@@ -7,14 +7,15 @@ import numpy as np
 
 from qmotif.config import Config
 from qmotif.sources.build import network_of
-from qmotif.sources.files.formats import read_file
-from qmotif.sources.files.paths import is_paths, is_pattern, paths_of
-from qmotif.sources.files.several import read_files
+from qmotif.sources.files.formats import read_contents, table_of
+from qmotif.sources.files.paths import is_paths, is_pattern, paths_of, short_names
+from qmotif.sources.files.several import one_table, read_files
 from qmotif.sources.identity import described, identified, positions_of
 from qmotif.sources.ledger.steps import as_payments, counted
 from qmotif.sources.nearest import Likeness, did_you_mean
 from qmotif.sources.network import Needs, Network
 from qmotif.sources.objects import read_object
+from qmotif.sources.sheet import Sheet
 from qmotif.sources.table import Table, as_text
 from quantum_core.errors import InputError
 from quantum_core.graphs.graph import NEIGHBOURS
@@ -24,10 +25,14 @@ from quantum_core.runtime.arrays import Array
 def read_table(source: Any, config: Config, payments: bool = False) -> Table:
     """With `payments`, the rows are taken for payments whatever their headers."""
     paths = paths_of(source) if is_paths(source) else []
-    if len(paths) > 1 or (paths and is_pattern(source)):
+    is_several = len(paths) > 1 or (paths and is_pattern(source))
+    found = read_contents(paths[0], config) if paths and not is_several else None
+    if is_several:
         table = read_files(paths, config, payments)
+    elif isinstance(found, Sheet) and found.others:
+        table = one_table({short_names(paths)[0]: found}, config, payments)
     else:
-        table = read_file(paths[0], config) if paths else read_object(source, config)
+        table = read_object(source, config) if found is None else table_of(found, config)
         table = as_payments(described(table, config), config, payments)
     return counted(identified(table, config), config)
 

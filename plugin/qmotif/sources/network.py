@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import polars as pl
 
-from qmotif.sources.table import Nodes
+from qmotif.sources.table import LeftOut, Nodes
 from qmotif.times import Scale
 from quantum_core.errors import InputError, suggest
 from quantum_core.graphs.graph import Graph
@@ -30,6 +30,8 @@ class Needs(NamedTuple):
     terms: Sequence[Term] = ()
     payments: bool = False
     """Single payments, with the amounts and times that their columns' names suggest."""
+    left_out: bool = False
+    """Also the rows that were left out."""
 
     @property
     def motifs(self) -> list[Motif]:
@@ -56,6 +58,12 @@ class Network:
     """Per relationship, those further fields of a `Payment` that the source has."""
     notes: tuple[str, ...] = ()
     """How it was read, where that is no cause for a warning."""
+    balances: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """As in its table."""
+    left_out: tuple[LeftOut, ...] | None = None
+    """Only if the task needs them."""
+    ordered: Array = field(default_factory=lambda: np.empty(0, np.int64))
+    """The accounts whose balance gives the order of their payments within each day."""
 
     @property
     def names(self) -> pl.Series:
@@ -97,14 +105,38 @@ class Network:
             graph=self.graph.keeping(~relationships),
             origins=None if self.origins is None else self.origins[~relationships],
             dropped={**self.dropped, reason: count},
+            left_out=None
+            if self.left_out is None
+            else (*self.left_out, self._gone(relationships, reason)),
             details=self.details.filter(~relationships) if self.details.width else self.details,
         )
+
+    def _gone(self, rows: Array, reason: str) -> LeftOut:
+        graph = self.graph.keeping(rows)
+        cells = {} if graph.amounts is None else {"amount": pl.Series(graph.amounts)}
+        cells |= {} if graph.times is None else {"time": self.moments(graph.times)}
+        return LeftOut(
+            pl.repeat(reason, len(graph.sources), eager=True),
+            pl.DataFrame(cells).fill_nan(None),
+            None if self.origins is None else self.origins[rows],
+            (self.names.gather(graph.sources), self.names.gather(graph.targets)),
+            self.details["file"].filter(rows) if "file" in self.details else None,
+        )
+
+    def moments(self, times: Array) -> pl.Series:
+        """As dates, if they are."""
+        if not (self.scale.dated and self.scale.per_second):
+            return pl.Series(times)
+        micros = (
+            (pl.Series(times) / self.scale.per_second * 1e6).round().cast(pl.Int64, strict=False)
+        )
+        return micros.cast(pl.Datetime("us", "UTC"))
 
     def take(self, rows: Array) -> "Network":
         """The relationships with these ascending numbers."""
         unwanted = np.ones(len(self.graph.sources), bool)
         unwanted[rows] = False
-        return replace(self.without(unwanted, ""), dropped=self.dropped)
+        return replace(replace(self, left_out=None).without(unwanted, ""), dropped=self.dropped)
 
     def positions(self, ids: Array) -> Array:
         return positions(self.ids, ids)

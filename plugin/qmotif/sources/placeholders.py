@@ -5,20 +5,17 @@ import polars as pl
 
 from qmotif.config import Config
 from qmotif.sources.table import as_text
+from qmotif.sources.vocabulary import any_of
 from quantum_core.runtime.arrays import Array
 
-_UNKNOWN = (
-    r"unknown|unidentified|undefined|unspecified|anonymous|missing|none|null|nil|nan|#?n ?/ ?a|n\.?a\.?"
-    r"|blank|empty|\\n|tbd|redacted|x{4,}|no[ _]account|external|other|various|misc"
-    r"|not[ _]?(?:available|applicable|provided|known)|unbekannt|k\.a\.|inconnue?|desconocido"
-    r"|sconosciuto|desconhecido|onbekend"
-)
-_CASH = r"cash|atm|bargeld|geldautomat|esp[eè]ces|efectivo|contanti|dinheiro|contant"
+_UNKNOWN = any_of("unknown", "cash") + r"|#?n ?/ ?a|n\.?a\.?|\\n|x{4,}"
 _TRAILING = r"account|party|counterparty|payer|payee|sender|recipient|deposit|withdrawal|value"
 # A shorter run of zeros is often the first of some numbered accounts.
 _NOWHERE = r"0x0+(?:(?:\.{3}|…)0+)?|0x0{30,}dead|0{8,}|[-?\u2013\u2014]+"
 _NOWHERE += r"|1{32}|T9yD14Nj9j7xAB4dbGeiX9h8unkKHxuWwb"  # Zero, on Solana and on Tron.
-_PATTERN = rf"(?i)^(?:[^:]*: ?)?[(<\[]?(?:(?:{_UNKNOWN}|{_CASH})(?:[ _-](?:{_TRAILING}))?|{_NOWHERE})[)>\]]?$"
+_PATTERN = (
+    rf"(?i)^(?:[^:]*: ?)?[(<\[]?(?:(?:{_UNKNOWN})(?:[ _-](?:{_TRAILING}))?|{_NOWHERE})[)>\]]?$"
+)
 """Also after a bank or an id space, as in `01:CASH`."""
 _SHOWN = 5
 

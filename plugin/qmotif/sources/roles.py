@@ -1,10 +1,12 @@
 """The roles of a table's columns, where their cells have a say too."""
 
+from contextlib import suppress
+
 import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.sources.columns import Roles, roles_of, words
+from qmotif.sources.columns import Roles, roles_of, says
 from qmotif.sources.table import Table, as_text
 from qmotif.sources.values.times import read_times, without_period
 from quantum_core.errors import InputError
@@ -12,8 +14,9 @@ from quantum_core.runtime.arrays import Array
 
 _SAMPLE = 2000
 _DAY = 86_400
-_VALUE_DATE = frozenset("value valuta valutadatum wertstellung valeur valor".split())
-"""From when interest runs, which is not when the payment was made."""
+_DATE = (
+    r"^(?:[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}|[0-9]{1,2}[-./][0-9]{1,2}[-./][0-9]{4})(?:$|[ T][0-9])"
+)
 _WIDEST_OFFSET = 14 * 3600
 _ZONE_STEP = 900
 """Time zones differ by whole quarters of an hour."""
@@ -38,7 +41,37 @@ def roles_in(table: Table, config: Config, recognise: bool) -> Roles:
         names = ["" if name in empty else name for name in frame.columns]
         roles = roles_of(names, config, recognise)
         roles.warnings.extend(f"The column {name!r} is empty, and was not used." for name in empty)
-    return _with_one_time(roles, frame, config) if roles.rivals else roles
+    if recognise and table.named and not (roles.time or roles.rivals):
+        others = [n for n in frame.columns if n not in (*table.end_columns, *roles.names)]
+        dates = tuple(n for n in others if not says(n, "not_payment") and _holds_dates(frame[n]))
+        roles = roles._replace(rivals=dates)
+    roles = _with_one_time(roles, frame, config) if roles.rivals else roles
+    return _with_zone(roles, frame, config) if roles.time and not config.time_property else roles
+
+
+def _holds_dates(column: pl.Series) -> bool:
+    """Under a header that we do not know, such as `Booked`."""
+    if column.dtype != pl.String:
+        return column.dtype in (pl.Date, pl.Datetime)
+    cells = column.head(_SAMPLE // 10)
+    return 10 * cells.str.contains(_DATE).sum() > 9 * len(cells)
+
+
+def _with_zone(roles: Roles, frame: pl.DataFrame, config: Config) -> Roles:
+    """A column of zones is part of the time, if every time can be read with it."""
+    for zone in (
+        name for name in frame.columns if says(name, "zone") and not says(name, "account")
+    ):
+        joined = roles._replace(time=(*roles.time, zone))
+        sample = frame.select(joined.time).filter(pl.col(zone).is_first_distinct())
+        plain = without_period(config).model_copy(update={"date_order": config.date_order or "dmy"})
+        with suppress(InputError):
+            without, within = (read_times(sample, each, plain) for each in (roles, joined))
+            if _count(within.values) == _count(without.values) and np.any(
+                within.values != without.values
+            ):
+                return joined
+    return roles
 
 
 def unnamed_hints(frame: pl.DataFrame, ends: list[str], roles: Roles, config: Config) -> list[str]:
@@ -80,7 +113,7 @@ def _with_one_time(roles: Roles, frame: pl.DataFrame, config: Config) -> Roles:
         best = max(dated, key=lambda name: np.sum(dated[name] % _DAY > 0) + _count(dated[name]))
         if all(_agree(dated[best], seconds) for seconds in dated.values()):
             return roles._replace(time=(best,))
-    booked = [name for name in roles.rivals if not _VALUE_DATE & set(words(name))]
+    booked = [name for name in roles.rivals if not says(name, "value_date")]
     doubt = f"Any of {', '.join(roles.rivals)} may hold the times."
     if len(booked) == 1:
         warning = f"{doubt} {booked[0]!r} was used; timeProperty (--time-property) names another."

@@ -7,15 +7,18 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.sources.columns import Roles
+from qmotif.sources.columns import Roles, column_named, is_off
 from qmotif.sources.doubts import sheet_doubts
-from qmotif.sources.endpoints import End, endpoints, other_party
+from qmotif.sources.endpoints import End, both_parties, endpoints, other_party
+from qmotif.sources.ledger.balance import balance_column
+from qmotif.sources.ledger.stated import Stated, periods_of, stated_in_rows
 from qmotif.sources.ledger.totals import excuses
+from qmotif.sources.narration import parties_in
 from qmotif.sources.numbering import numbered
 from qmotif.sources.own_account import Title, with_own_account
 from qmotif.sources.roles import unnamed_hints
 from qmotif.sources.skipping import skipping
-from qmotif.sources.table import Nodes, Table, tally
+from qmotif.sources.table import LeftOut, Nodes, Period, Table, blanked, tally
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 
@@ -34,13 +37,29 @@ class Sheet:
     dropped: Mapping[str, int] = field(default_factory=dict)
     account: Title | None = None
     """The one that the title names."""
+    left_out: tuple[LeftOut, ...] = ()
+    stated: tuple[Stated, ...] = ()
+    """The balances in the title."""
+    periods: tuple[Period, ...] | None = None
+    """Set by a bank's format, in which each row is an entry and none a total."""
+    others: Mapping[str, "Sheet"] = field(default_factory=dict)
+    """Of a workbook with several sheets alike, all of them by name."""
 
     def leaving_out(self, reasons: Mapping[str, Array]) -> "Sheet":
         if not any(rows.any() for rows in reasons.values()):
             return self
-        unwanted, dropped = tally(reasons, self.dropped)
-        lines = None if self.lines is None else self.lines[~unwanted]
-        return replace(self, frame=self.frame.filter(~unwanted), lines=lines, dropped=dropped)
+        unwanted, whys, dropped = tally(reasons, self.dropped)
+        lines, gone = (
+            None if self.lines is None else self.lines[rows] for rows in (~unwanted, unwanted)
+        )
+        left_out = (*self.left_out, LeftOut(whys, self.frame.filter(unwanted), gone))
+        return replace(
+            self,
+            frame=self.frame.filter(~unwanted),
+            lines=lines,
+            dropped=dropped,
+            left_out=left_out,
+        )
 
     def rejecting(self, bad: Array, problem: str, config: Config) -> "Sheet":
         """Stop at the first of some bad rows, or with skipInvalid leave them out."""
@@ -55,23 +74,22 @@ class Sheet:
 
     def table(self, config: Config, as_text: bool = False) -> Table:
         """With `as_text`, ids that are stored as numbers become text, as in any other file."""
-        sheet, source, target, notes = self._with_ends(config)
+        sheet, source, target, notes = self._without_ignored(config)._with_ends(config)
         ends = {"source": source, "target": target}
+        sheet, excused = sheet._with_parties(target[-1], config)._complete(ends, config)
         first, second = _ids(sheet.frame, source), _ids(sheet.frame, target)
-        complete = sheet._complete(ends, first, second, config)
-        if len(complete.frame) < len(sheet.frame):
-            first, second = _ids(complete.frame, source), _ids(complete.frame, target)
-        sheet = complete
         if {first.dtype, second.dtype} == {pl.Int32, pl.Int64}:
             first, second = first.cast(pl.Int64), second.cast(pl.Int64)
         if as_text or first.dtype != second.dtype:
             first = first.cast(pl.String)
             second = second.cast(pl.String)
+        if excused:
+            first, second = first.fill_null(second), second.fill_null(first)
         spaces = _declared_spaces(source[0], target[0], self.two_sets)
         if spaces and config.id_spaces != "shared":
             first, second = spaces[0] + first, spaces[1] + second
         names, (sources, targets) = numbered([first, second])
-        return Table(
+        table = Table(
             Nodes(names.alias("node")),
             sources,
             targets,
@@ -84,13 +102,53 @@ class Sheet:
             warnings=(*sheet.warnings, *sheet_doubts(sheet.frame, self.named, source, target)),
             notes=notes,
             named=self.named,
+            left_out=sheet.left_out,
+            periods=()
+            if is_off(config.balance_property, sheet.frame.columns)
+            else sheet.periods or (),
+        )
+        table = table.knowing(position=np.arange(len(sources))) if table.periods else table
+        return table.excusing(excused)
+
+    def _without_ignored(self, config: Config) -> "Sheet":
+        names = [
+            column_named(self.frame.columns, n, "ignoreColumns") for n in config.ignore_columns
+        ]
+        return replace(self, frame=blanked(self.frame, names)) if names else self
+
+    def _with_parties(self, name: str, config: Config) -> "Sheet":
+        if self.periods is not None:  # Its reader knows which parties are texts.
+            return self
+        parties, doubts = parties_in(self.frame[name], config)
+        return replace(
+            self, frame=self.frame.with_columns(parties), warnings=(*self.warnings, *doubts)
         )
 
     def _with_ends(self, config: Config) -> tuple["Sheet", End, End, tuple[str, ...]]:
         """A statement with no column for its account is given one."""
+        if self.periods is not None:
+            return (
+                self,
+                ("account",),
+                (
+                    column_named(
+                        self.frame.columns, config.target_column or "counterparty", "targetColumn"
+                    ),
+                ),
+                (),
+            )
         title = self.account
         if config.own_account:
             title = Title(config.own_account, bool(title and title.is_card))
+        if (
+            self.named
+            and not {"payer", "payee"} & {*self.frame.columns}
+            and (ends := both_parties(self.frame, config))
+        ):
+            (payer,), (payee,) = ends
+            frame = self.frame.rename({payer: "payer", payee: "payee"})
+            note = f"By the signs, {payer!r} is the payer and {payee!r} the payee."
+            return replace(self, frame=frame), ("payer",), ("payee",), (note,)
         if not title or not (target := other_party(self.frame, title.account, config)):
             return self, *self._endpoints(config), ()
         sheet = replace(self, frame=with_own_account(self.frame, title))
@@ -109,22 +167,41 @@ class Sheet:
             raise InputError(" ".join([str(error), *hints])) from None
 
     def _complete(
-        self, ends: Mapping[str, End], first: pl.Series, second: pl.Series, config: Config
-    ) -> "Sheet":
-        """The rows that have both ends. One that lacks an end is a fault, if it is a payment."""
-        lacking = _lacking(first), _lacking(second)
-        reasons = excuses(self.frame, ends, lacking, config)
+        self, ends: Mapping[str, End], config: Config
+    ) -> tuple["Sheet", dict[str, Array]]:
+        """The rows that have both ends. One that lacks an end is a fault, if it is a payment.
+
+        Beside a balance, rows such as fees stay until it is checked. Also gives those, by reason.
+        """
+        no_source, no_target = (_lacking(_ids(self.frame, end)) for end in ends.values())
         source, target = ("+".join(names) for names in ends.values())
-        sheet = self.leaving_out(reasons)
-        if count := sheet.dropped.get("noCounterparty"):
+        sheet = self
+        if self.periods is None:
+            reasons = excuses(self.frame, ends, (no_source, no_target), config)
+            stated = stated_in_rows(self.frame, reasons["totals"], self.lines, ends, config)
+            periods = periods_of([*self.stated, *stated], int(np.sum(~reasons["totals"])))
+            sheet = replace(self, periods=tuple(periods))
+        else:
+            reasons = {"noCounterparty": no_target}
+        has_balance = sheet.periods or balance_column(self.frame.columns, config)
+        is_excused = np.logical_or.reduce(list(reasons.values()))
+        stays = (
+            is_excused
+            & (no_source != no_target)
+            & ~reasons.get("totals", np.False_)
+            & bool(has_balance)
+        )
+        if "noCounterparty" in reasons and (count := tally(reasons, {})[2].get("noCounterparty")):
             warning = (
                 f"Left out {count:,} of the rows, which have nothing in {target!r}, as fees may."
             )
             sheet = replace(sheet, warnings=(*sheet.warnings, warning))
-        empty = lacking[0] | lacking[1]
-        if sheet is not self:
-            empty = empty[~np.any(list(reasons.values()), axis=0)]
-        return sheet.rejecting(empty, f"has an empty endpoint in {source} or {target}", config)
+        sheet = sheet.leaving_out({why: rows & ~stays for why, rows in reasons.items()})
+        empty = (no_source | no_target) & ~is_excused
+        problem = f"has an empty endpoint in {source} or {target}"
+        sheet = sheet.rejecting(empty[~is_excused | stays], problem, config)
+        is_kept = ~(is_excused | empty) | stays
+        return sheet, {why: rows[is_kept] for why, rows in reasons.items() if (rows & stays).any()}
 
     def _undirected_rows(self) -> Array | None:
         if self.undirected:

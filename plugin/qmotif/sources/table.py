@@ -1,5 +1,6 @@
 """What every source yields: nodes in the order of their names, and a row per relationship."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
@@ -9,6 +10,8 @@ import polars as pl
 
 from qmotif.sources.columns import Roles
 from quantum_core.runtime.arrays import Array
+
+_EXCUSE = "excused as "
 
 
 class Marks(NamedTuple):
@@ -59,6 +62,30 @@ class Nodes:
         )
 
 
+class Period(NamedTuple):
+    """The rows between an opening and a closing balance, by the fact `position`."""
+
+    account: str | None
+    opening: str | float | None
+    closing: str | float | None
+    start: int
+    stop: int
+    line: int | None
+    """Of the closing balance."""
+    day: str | None = None
+    """Of a closing balance that a later statement may open with."""
+
+
+class LeftOut(NamedTuple):
+    """Rows that one step left out, as they were at that step."""
+
+    reasons: pl.Series
+    cells: pl.DataFrame
+    origins: Array | None
+    ends: tuple[pl.Series, ...] = ()
+    file: pl.Series | str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     nodes: Nodes
@@ -88,6 +115,12 @@ class Table:
     is_payments: bool = False
     failed_ids: frozenset[str] = frozenset()
     """The ids of the payments that were left out as failed."""
+    left_out: tuple[LeftOut, ...] = ()
+    periods: tuple[Period, ...] = ()
+    balances: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """For each `account` with a balance: whether it `reconciled`, or else the `line` and `gap`."""
+    currency: str | None = None
+    """The one that the amounts' header names."""
 
     @classmethod
     def of(
@@ -115,6 +148,24 @@ class Table:
         known = {column.name: column for column in self.facts}
         return replace(self, facts=pl.DataFrame(known | facts))
 
+    def excusing(self, reasons: Mapping[str, Array]) -> Self:
+        """Marks rows to be left out later, since a balance or a reversal may yet need them."""
+        before = self.excused
+        after = {why: rows | before.get(why, False) for why, rows in reasons.items() if rows.any()}
+        return (
+            self.knowing(**{_EXCUSE + why: rows for why, rows in after.items()}) if after else self
+        )
+
+    @property
+    def excused(self) -> dict[str, Array]:
+        marks = (fact for fact in self.facts if fact.name.startswith(_EXCUSE))
+        return {fact.name.removeprefix(_EXCUSE): fact.to_numpy() for fact in marks}
+
+    def without_excused(self) -> Self:
+        reasons = self.excused
+        facts = self.facts.drop(_EXCUSE + why for why in reasons)
+        return replace(self, facts=facts).leaving_out(reasons)
+
     @property
     def end_columns(self) -> list[str]:
         return [name for names in self.ends.values() for name in names]
@@ -125,8 +176,14 @@ class Table:
     def leaving_out(self, reasons: Mapping[str, Array]) -> Self:
         if not any(rows.any() for rows in reasons.values()):
             return self
-        unwanted, dropped = tally(reasons, self.dropped)
-        return replace(self.take(np.flatnonzero(~unwanted)), dropped=dropped)
+        unwanted, whys, dropped = tally(reasons, self.dropped)
+        gone = self.take(np.flatnonzero(unwanted))
+        ends = self.nodes.names.gather(gone.sources), self.nodes.names.gather(gone.targets)
+        record = LeftOut(
+            whys, gone.frame, gone.origins, ends, gone.facts.get_column("file", default=None)
+        )
+        kept = self.take(np.flatnonzero(~unwanted))
+        return replace(kept, dropped=dropped, left_out=(*self.left_out, record))
 
     def take(self, rows: Array) -> Self:
         """The rows with these numbers."""
@@ -140,6 +197,11 @@ class Table:
             undirected=None if self.undirected is None else self.undirected[rows],
         )
 
+    def some(self, rows: Array) -> str:
+        """`3 rows, first on line 7`."""
+        count, place = np.count_nonzero(rows), self.place(int(np.argmax(rows)))
+        return f"the row {place}" if count == 1 else f"{count:,} rows, first {place}"
+
     def place(self, row: int) -> str:
         file = f" in {self.facts['file'][row]!r}" if "file" in self.facts else ""
         if self.origins is not None and self.origins.ndim == 1 and self.origins[row]:
@@ -148,15 +210,23 @@ class Table:
         return f"from {source!r} to {target!r}{file}"
 
 
-def tally(reasons: Mapping[str, Array], before: Mapping[str, int]) -> tuple[Array, dict[str, int]]:
-    """The rows that have a reason to be left out, and the counts with each under its first."""
-    counts = dict(before)
-    unwanted = np.zeros_like(next(iter(reasons.values())))
-    for reason, rows in reasons.items():
-        if count := int(np.sum(rows & ~unwanted)):
-            counts[reason] = counts.get(reason, 0) + count
-            unwanted |= rows
-    return unwanted, counts
+def tally(
+    reasons: Mapping[str, Array], before: Mapping[str, int]
+) -> tuple[Array, pl.Series, dict[str, int]]:
+    """The rows that have a reason to be left out, the first reason of each, and the new counts."""
+    unwanted = np.logical_or.reduce(list(reasons.values()))
+    firsts = np.argmax([rows[unwanted] for rows in reasons.values()], axis=0)
+    counts = Counter(before) + Counter(
+        dict(zip(reasons, np.bincount(firsts).tolist(), strict=False))
+    )
+    return unwanted, pl.Series(list(reasons)).gather(firsts), dict(counts)
+
+
+def blanked(frame: pl.DataFrame, names: Sequence[str]) -> pl.DataFrame:
+    """Without these columns' names and cells. Others keep the numbers by which options name them."""
+    blanks = {name: f"column{frame.columns.index(name) + 1}" for name in names}
+    blanks = {name: name if blank in frame else blank for name, blank in blanks.items()}
+    return frame.with_columns(pl.lit(None, pl.String).alias(name) for name in blanks).rename(blanks)
 
 
 def as_text(names: pl.Series) -> pl.Series:

@@ -8,8 +8,9 @@ from qmotif.config import Config
 from qmotif.sources.columns import column_named, words
 from qmotif.sources.endpoints import side_words
 from qmotif.sources.table import Table
+from qmotif.sources.vocabulary import known
 
-_NAME_WORDS = frozenset("name naam nom nombre nome nametag holder inhaber".split())
+_NAME_WORDS = known("name")
 
 
 def titled(table: Table, config: Config) -> Table:
@@ -24,6 +25,8 @@ def titled(table: Table, config: Config) -> Table:
         elif not (name := _recognised(table, role)):
             continue
         given = pl.DataFrame({"node": nodes, "title": table.frame[name].cast(pl.String)})
+        if table.excused:  # Such a row's own account stands in for the end that it lacks.
+            given = given.filter(table.sources != table.targets)
         given = given.filter(pl.col("node").is_first_distinct() | pl.lit(_has_gaps(given["title"])))
         given = given.filter(pl.col("title") != "").unique("node", keep="first")
         if titles is None:

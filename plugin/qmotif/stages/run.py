@@ -18,6 +18,7 @@ from qmotif.report import ReadPart
 from qmotif.sources.files.paths import is_address, is_paths, paths_of
 from qmotif.sources.memory import MemorySource
 from qmotif.sources.network import EMPTY, Needs, Network, Source
+from qmotif.stages.certainty import balance_counts, first_balances, uncertain_order
 from quantum_core.errors import InputError
 from quantum_core.exact.budget import DEFAULT_BUDGET, UNLIMITED, Budget, ExplosionError
 from quantum_core.motifs.motif import Term
@@ -43,6 +44,8 @@ class Run:
     pin: "Pin | None" = None
     """Held from before the read, if the run will write."""
     guard: "Guard | None" = None
+    file: str | None = None
+    """The source's name, if it is files."""
 
     @cached_property
     def rules(self) -> Rules:
@@ -77,6 +80,11 @@ class Run:
             relationships_left_out=network.dropped,
             columns=network.columns,
             reading_notes=network.notes,
+            balances=first_balances(network),
+            balance_counts=balance_counts(network),
+            uncertain_order=uncertain_order(network)
+            if not self.terms or self.config.ordered
+            else 0,
             read_millis=self.lap(),
             configuration=self.config.model_dump(mode="json", by_alias=True),
             warnings=network.warnings,
@@ -121,7 +129,9 @@ def open_run(
             progress("Reading", 0.0)
             opened: Source = MemorySource(source, config, needs)
             progress("Reading", 1.0)
-            yield Run(config, list(needs.terms), opened, runner, started, _in_words(source))
+            origin = _in_words(source)
+            file = origin if is_paths(source) else None
+            yield Run(config, list(needs.terms), opened, runner, started, origin, file=file)
             return
         from qmotif.database.connection import Database
         from qmotif.database.migrations import pending

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from qmotif import InputError
-from tests.product.files.reading import dated, ledger, network, paid, read, said
+from tests.product.files.reading import dated, ledger, network, paid, read
 
 BOTH_WAYS = ["ann>bob 70", "cy>ann 25.5"]
 STATEMENT = "Date;Account;Counterparty;"
@@ -210,12 +210,6 @@ def test_a_balance_shows_that_signs_are_reversed(write, order, header, balances)
         (dated("Date,Mine,Theirs,Amount", "2,ann,bob,-70", "3,ann,cy,25"), "directionColumn"),
         (dated("Date,Counterparty,Amount,Notes", "2,bob,-70,x"), "ownAccount"),
         (
-            dated(
-                "Date,Account,Counterparty,Amount,Balance", "1,a,b,5,5", "2,a,b,7,12", "3,a,c,2,10"
-            ),
-            "rises with some",
-        ),
-        (
             "Account:,a,\nDate,Counterparty,Amount\n2023-05-01,b,-1\nAccount:,b,\n",
             "several accounts",
         ),
@@ -237,8 +231,7 @@ def test_a_direction_in_unknown_words_is_named(write):
 def test_a_negative_debit_among_positive_ones_is_a_reversal(write):
     rows = ["1,a,b,5,", "2,a,c,6,", "3,a,b,-5,"]
     found = ledger(write(dated("Date,Account,Counterparty,Debit,Credit", *rows)))
-    assert paid(found) == ["a>b 5", "a>c 6", "b>a 5"]
-    assert "reversals" in said(found)
+    assert (paid(found), found.dropped) == (["a>c 6"], {"reversed": 1, "reversal": 1})
 
 
 @pytest.mark.parametrize(

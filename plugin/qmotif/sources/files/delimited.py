@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from qmotif.sources.files.layout import (
     split_line,
 )
 from qmotif.sources.files.text import as_utf8, check_line_lengths
+from qmotif.sources.ledger.stated import stated_in_title
 from qmotif.sources.ledger.totals import closing_remarks, names_total
 from qmotif.sources.own_account import account_in_title
 from qmotif.sources.sheet import Sheet
@@ -79,6 +81,7 @@ def read_delimited(data: bytes, config: Config) -> Sheet:
         doubt_point=dialect.delimiter == ";",
         warnings=(*warnings, *layout.warnings, *_doubtful_comments(data, dialect, layout)),
         account=layout.account or account_in_title([[text.lstrip("#% ")] for text in comments]),
+        stated=layout.stated,
     )
     misfits, width = frame["cells"].to_numpy(), len(layout.names)
     if not misfits.any():
@@ -86,6 +89,12 @@ def read_delimited(data: bytes, config: Config) -> Sheet:
     is_total = (misfits > 0) & (misfits < width) & layout.named
     is_total[is_total] = names_total(sheet.frame.filter(is_total)[:, :1])
     is_total |= closing_remarks(sheet.frame)
+    for line, row in zip(
+        frame["line"].filter(is_total),
+        sheet.frame.filter(is_total).fill_null("").rows(),
+        strict=True,
+    ):
+        sheet = replace(sheet, stated=(*sheet.stated, *stated_in_title(line, row)))
     sheet, misfits = sheet.leaving_out({"totals": is_total}), misfits[~is_total]
     if not (bad := misfits > 0).any():
         return sheet

@@ -7,10 +7,14 @@ from collections.abc import Callable
 import polars as pl
 
 from qmotif.config import Config
+from qmotif.sources.banks.camt import read_camt
+from qmotif.sources.banks.ofx import read_ofx
+from qmotif.sources.banks.swift import read_mt940
 from qmotif.sources.files.archives import File, read_unpacked, too_large, unpacked_limit
 from qmotif.sources.files.delimited import read_delimited
 from qmotif.sources.files.exports import apoc_csv, is_apoc_csv, read_json
 from qmotif.sources.files.lists import read_gml, read_matrix_market, read_pajek, read_sif
+from qmotif.sources.files.markup import check_entities
 from qmotif.sources.files.workbook import read_workbook
 from qmotif.sources.files.xml import read_gexf, read_graphml
 from qmotif.sources.sheet import Sheet
@@ -37,6 +41,12 @@ _FORMATS: dict[str, tuple[bytes, Reader]] = {
     "Matrix Market": (rb"(?i)%+ ?MatrixMarket\s+matrix|%%MatrixMarket", read_matrix_market),
     "GraphML": (rb"(?s)(?=<).*?<(?:\w+:)?graphml[\s>/]", read_graphml),
     "GEXF": (rb"(?s)(?=<).*?<gexf[\s>]", read_gexf),
+    "camt": (rb"(?s)(?=<).*?<(?:[\w.-]+:)?BkToCstmr(?:Stmt|AcctRpt|DbtCdtNtfctn)", read_camt),
+    "OFX": (rb"(?is)OFXHEADER\s*:|(?=<).*?<OFX[\s>]", read_ofx),
+    "MT940": (
+        rb"(?s)(?:.{0,2000}?(?:[\r\n]|\{4:|@@))?:2[05]:.{0,500}?(?:[\r\n]|@@):(?:25|28C?|60[FM]?):",
+        read_mt940,
+    ),
     "JSON": (rb'\[\s*[\[{\]]|\{\s*["}]|\[\s*(?:"[^"\n]*"|[0-9]+)\s*,', read_json),
     "GML": (_COMMENTS + rb"(?:(?:Creator|Version)\s[^\n]*+\s*+)*+graph\s*\[", read_gml),
     "Pajek": (_COMMENTS + rb"(?i:\*(?:vertices|network)\b)", read_pajek),
@@ -77,10 +87,6 @@ _UNREAD = {
 }
 
 
-def read_file(path: str, config: Config) -> Table:
-    return table_of(read_contents(path, config), config)
-
-
 def table_of(found: Table | Sheet, config: Config) -> Table:
     """Ids are text, in every format."""
     if isinstance(found, Table):
@@ -114,6 +120,8 @@ def _reader(file: File) -> tuple[str, Reader]:
     for kind, (mark, reader) in _FORMATS.items():
         if re.match(mark, start):
             return kind, reader
+    if start.startswith(b"<"):
+        check_entities(start)
     for what, mark in _UNREAD.items():
         if re.match(mark, start):
             raise InputError(f"{file.name!r} is {what}.")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from qmotif.config import Config
 from qmotif.sources.columns import find_column, time_columns
 from qmotif.sources.endpoints import candidates, is_column_name, is_one_sided, qualified
+from qmotif.sources.ledger.stated import Stated, stated_in_title
 from qmotif.sources.own_account import Title, account_in_title
 from qmotif.sources.records import MAX_COLUMNS
 from quantum_core.errors import InputError
@@ -39,6 +40,7 @@ class Layout(NamedTuple):
     warnings: list[str]
     account: Title | None = None
     """The one that the title names."""
+    stated: tuple[Stated, ...] = ()
 
 
 def split_line(line: str, delimiter: str, quote: str = '"') -> list[str]:
@@ -82,7 +84,8 @@ def find_layout(rows: Sequence[Row], config: Config, comment: list[str] | None =
         for position, row in enumerate(rows[:_TITLE_ROWS]):
             if _recognised(row.cells, config, sure=position > 0):
                 account = account_in_title([above.cells for above in rows[:position]])
-                return Layout(_unique(row.cells), True, row.line + 1, [], account)
+                stated = [each for above in rows[:position] for each in stated_in_title(*above)]
+                return Layout(_unique(row.cells), True, row.line + 1, [], account, tuple(stated))
     titles = 0
     while titles + 1 < min(len(rows), _TITLE_ROWS) and _is_title(rows[titles].cells, width):
         titles += 1

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from qmotif.config import Config
+from qmotif.sources.banks.entries import with_openings
 from qmotif.sources.columns import find_column
 from qmotif.sources.endpoints import candidates
 from qmotif.sources.files.formats import read_contents, table_of
@@ -22,14 +23,12 @@ from quantum_core.errors import InputError
 _COLUMN_OPTIONS = (
     "source_column target_column type_column source_label_column target_label_column "
     "source_name_column target_name_column weight_property time_property currency_property "
-    "direction_column debit_column credit_column id_property status_property"
+    "direction_column debit_column credit_column id_property status_property "
+    "balance_property fee_property"
 ).split()
 
 
 def read_files(paths: list[str], config: Config, payments: bool) -> Table:
-    """An option that names a column holds for the files that have it."""
-    if not payments:
-        config = config.model_copy(update={"weight_property": config.amount_property})
     contents: dict[str, Table | Sheet] = {}
     empty = []
     for path, name in zip(paths, short_names(paths), strict=True):
@@ -40,6 +39,20 @@ def read_files(paths: list[str], config: Config, payments: bool) -> Table:
                 empty.append(f"{name!r} has no rows.")
     if not contents:
         raise InputError("None of the files has rows. Give one relationship a line.")
+    return one_table(contents, config, payments).warning(*empty)
+
+
+def one_table(files: dict[str, Table | Sheet], config: Config, payments: bool) -> Table:
+    """An option that names a column holds for the files that have it. A sheet is like a file."""
+    if not payments:
+        config = config.model_copy(update={"weight_property": config.amount_property})
+    statements = [found for found in files.values() if isinstance(found, Sheet) and found.periods]
+    contents: dict[str, Table | Sheet] = {}
+    for name, found in files.items():
+        if isinstance(found, Sheet) and found.others:
+            contents |= {f"{name}[{tab}]": sheet for tab, sheet in found.others.items()}
+        else:
+            contents[name] = with_openings(found, statements) if isinstance(found, Sheet) else found
     headers = [found.frame.columns for found in contents.values()]
     members = []
     for name, found in contents.items():
@@ -56,7 +69,7 @@ def read_files(paths: list[str], config: Config, payments: bool) -> Table:
         alike = signed[kind_of(table.ends)]
         with naming(name):
             members[number] = Member(name, as_payments(table, own, payments, alike), own)
-    return joined(members).warning(*empty)
+    return joined(members)
 
 
 def _fitted(config: Config, names: list[str], headers: list[list[str]]) -> Config:
@@ -66,6 +79,12 @@ def _fitted(config: Config, names: list[str], headers: list[list[str]]) -> Confi
         wanted = getattr(config, option)
         if wanted and not _has(names, wanted) and any(_has(other, wanted) for other in headers):
             unset[option] = None
+    for option in ("drop_rows", "ignore_columns"):
+        columns = {rule: rule.partition("=")[0] for rule in getattr(config, option)}
+        elsewhere = {
+            r for r, n in columns.items() if not _has(names, n) and any(_has(h, n) for h in headers)
+        }
+        unset[option] = tuple(rule for rule in columns if rule not in elsewhere)
     if len(headers) > 1 and all(candidates(names)):
         unset["own_account"] = None
     plain = config.model_copy(update={"status_property": None})

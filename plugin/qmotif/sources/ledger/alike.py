@@ -7,29 +7,19 @@ import polars as pl
 
 from qmotif.config import Config
 from qmotif.sources.columns import Roles
+from qmotif.sources.ledger.keys import mixed, repeating
 from qmotif.sources.ledger.readings import days_of, numbers_of
 from qmotif.sources.ledger.repeats import payment_ids
 from qmotif.sources.roles import roles_in
 from qmotif.sources.table import Table
 from quantum_core.runtime.arrays import Array
 
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
-"""An odd number with no pattern in its bits: 2^64 over the golden ratio."""
-
 
 def alike_warnings(table: Table, roles: Roles, values: Sequence[Array]) -> list[str]:
     """For rows that agree in their ends and these amounts and times, and that no id tells apart."""
-    keys = table.sources.astype(np.uint64) << np.uint64(32)
-    keys |= table.targets.astype(np.uint64)
-    for column in values:
-        keys *= _MIXER
-        keys ^= keys >> np.uint64(29)
-        keys ^= column.astype(np.float64, copy=False).view(np.uint64)
-    ordered = np.sort(keys)
-    twice = ordered[1:][ordered[1:] == ordered[:-1]]
-    if not len(twice):
+    keys = mixed(table.sources.astype(np.int64) << 32 | table.targets, *values)
+    if not len(suspects := repeating(keys)):
         return []
-    suspects = np.flatnonzero(pl.Series(keys).is_in(pl.Series(twice).implode()).to_numpy())
     part = table.take(suspects)
     tellers = [pl.Series(keys[suspects]), *(part.frame[name] for name in roles.currencies)]
     tellers += [payment_ids(part, roles)] if roles.id else []

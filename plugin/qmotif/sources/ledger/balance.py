@@ -1,20 +1,22 @@
-"""What a statement's running balance says about the signs of its amounts."""
+"""A table's balances and amounts as numbers, and what they say about the signs."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from qmotif.config import Config
-from qmotif.sources.columns import words
-from qmotif.sources.ledger.readings import days_of, numbers_of
-from qmotif.sources.table import Table
+from qmotif.sources.columns import column_named, is_off, says
+from qmotif.sources.ledger.chain import AGAINST, FITS, Rows, best_chain, tolerance_of
+from qmotif.sources.ledger.readings import days_of, numbers_of, signed_numbers
+from qmotif.sources.roles import roles_in
+from qmotif.sources.table import Period, Table, as_text
+from qmotif.sources.values.amounts import currency_codes
 from quantum_core.runtime.arrays import Array
 
-_BALANCE_WORDS = frozenset("balance bal saldo kontostand solde".split())
-_DEBT_WORDS = frozenset("owed owing due outstanding debt".split())
-_BEFORE_WORDS = frozenset("old before opening previous prior start".split())
-_HALF_A_CENT = 0.005
+_VOTERS = 2000
+"""The rows that show which way the signs go."""
 
 
 class Votes(NamedTuple):
@@ -25,37 +27,75 @@ class Votes(NamedTuple):
     reverse: int
     may_be_debt: bool
     """A card's balance that is never negative may be what is owed, which spending raises."""
+    starts_empty: bool = False
 
 
-def balance_column(names: Sequence[str]) -> str | None:
-    found = [name for name in names if _BALANCE_WORDS & set(words(name))]
-    return next((name for name in found if not _BEFORE_WORDS & set(words(name))), None)
+def balance_column(names: Sequence[str], config: Config) -> str | None:
+    if config.balance_property:
+        wanted = config.balance_property
+        return None if is_off(wanted, names) else column_named(names, wanted, "balanceProperty")
+    found = [n for n in names if says(n, "balance") and not says(n, "before", "not_balance")]
+    return min(found, key=lambda name: says(name, "available"), default=None)
+
+
+def fee_columns(names: Sequence[str]) -> list[str]:
+    return [name for name in names if says(name, "fee") and not says(name, "currency", "kind")]
+
+
+def rows_of(table: Table, accounts: Array, moves: Array, name: str | None, config: Config) -> Rows:
+    nothing = np.zeros(len(moves))
+    codes = currency_codes(table, roles_in(table, config, recognise=True))
+    if codes is not None and codes.n_unique() > 1 and not codes.has_nulls():
+        accounts = accounts.astype(np.int64) * codes.n_unique() + codes.rank("dense").to_numpy()
+    balances = numbers_of(table, name, config) if name else nothing + np.nan
+    days = days_of(table, config)
+    fees = [np.abs(numbers_of(table, fee, config)) for fee in fee_columns(table.frame.columns)]
+    idle = [rows for reason, rows in table.excused.items() if reason != "noCounterparty"]
+    return Rows(
+        accounts,
+        np.nan_to_num(moves),
+        -balances if name and says(name, "debt") else balances,
+        nothing if days is None else days,
+        np.nansum(fees, axis=0) if fees else nothing,
+        np.any(idle, axis=0) if idle else nothing > 0,
+    )
+
+
+def ends_of(period: Period, table: Table, amount: str, config: Config) -> Array:
+    """Its opening and closing balance, or NaN. The amounts settle what `1,000` means."""
+    ends = [period.opening, period.closing]
+    if not any(isinstance(end, str) for end in ends):
+        return np.array(ends, float)
+    written = pl.Series(ends, dtype=pl.String).append(as_text(table.frame[amount].head(_VOTERS)))
+    return signed_numbers(written, config, table.doubt_point)[:2]
 
 
 def balance_votes(table: Table, amount: str, config: Config) -> Votes | None:
-    """Each account's rows are taken in their order or against it, whichever their dates run."""
-    name = balance_column(table.frame.columns)
-    if name is None:
+    """From the first rows of the first accounts, before any is turned round."""
+    name = balance_column(table.frame.columns, config)
+    if not len(table.sources):
         return None
-    order = np.argsort(table.sources, kind="stable")
-    balances, amounts = (numbers_of(table, column, config)[order] for column in (name, amount))
-    is_debt = bool(_DEBT_WORDS & set(words(name)))
-    same_account = np.diff(table.sources[order]) == 0
-    changes = np.where(same_account, np.diff(balances), np.nan) * (-1 if is_debt else 1)
-    days = days_of(table, config)
-    steps = np.zeros(0) if days is None else np.diff(days[order])[same_account]
-    trend = np.nansum(np.sign(steps))
-    ways = []
-    if trend >= 0:
-        ways.append(_count(changes, amounts[1:]))
-    if trend <= 0:
-        ways.append(_count(-changes, amounts[:-1]))
-    usual, reverse = max(ways, key=lambda way: (sum(way), way[0]))
-    return Votes(name, usual, reverse, not is_debt and not np.any(balances < 0))
+    if name is None:
+        return _votes_of_period(table, amount, config)
+    voters = np.flatnonzero(np.isin(table.sources, table.sources[: _VOTERS // 10]))[:_VOTERS]
+    part = table.take(voters)
+    rows = rows_of(part, part.sources, numbers_of(part, amount, config), name, config)
+    chain, _ = best_chain(rows, is_unsigned=True)
+    is_checked = ~np.isnan(chain.gaps) & (rows.moves[chain.order] != 0) & ~rows.idle[chain.order]
+    usual = int(np.sum(is_checked & (chain.verdicts == FITS)))
+    may_be_debt = not says(name, "debt") and not np.any(rows.balances < 0)
+    starts_empty = bool(np.any((rows.balances == rows.moves)[chain.order[np.isnan(chain.gaps)]]))
+    return Votes(repr(name), usual, chain.count(AGAINST), may_be_debt, starts_empty)
 
 
-def _count(changes: Array, amounts: Array) -> tuple[int, int]:
-    moved = np.abs(amounts) > _HALF_A_CENT
-    usual = moved & (np.abs(changes - amounts) < _HALF_A_CENT)
-    reverse = moved & (np.abs(changes + amounts) < _HALF_A_CENT)
-    return int(usual.sum()), int(reverse.sum())
+def _votes_of_period(table: Table, amount: str, config: Config) -> Votes | None:
+    if len(table.periods) != 1 or np.ptp(table.sources):
+        return None
+    ends = ends_of(table.periods[0], table, amount, config)
+    rows = rows_of(table, table.sources, numbers_of(table, amount, config), None, config)
+    total, tolerance = rows.moves[~rows.idle].sum(), tolerance_of(ends)
+    usual, reverse = (abs(ends[1] - ends[0] - way * total) <= tolerance for way in (1, -1))
+    is_told = usual != reverse
+    return (
+        Votes("the closing balance", int(usual), int(reverse), min(ends) >= 0) if is_told else None
+    )

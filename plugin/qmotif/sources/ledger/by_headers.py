@@ -9,15 +9,19 @@ from qmotif.sources.ledger.indicators import indicator_columns, is_named_indicat
 from qmotif.sources.ledger.kinds import kind_of
 from qmotif.sources.ledger.turning import (
     DIRECTION_OPTION,
+    ODD,
     PAYEE,
     PAYER,
     Layouts,
     money_column,
     names_from_and_to,
+    owner_of,
+    swapped,
     with_amounts,
 )
 from qmotif.sources.table import Table
 from qmotif.sources.values.signs import split_signs
+from quantum_core.runtime.arrays import Array
 
 _MOST_SPELLINGS = 5
 _SAMPLE = 1000
@@ -35,19 +39,49 @@ def by_headers(table: Table, config: Config, payments: bool, signed: Layouts) ->
     signs = split_signs(table.frame[amount])
     if not signs.marked and table.frame.columns not in signed:
         return table
+    odd = _against_headers(table, signs.negative, amount)
+    if odd.any():
+        undoes = table.facts["undoes"].to_numpy() if "undoes" in table.facts else np.int8(0)
+        table = (
+            swapped(table, odd)
+            .knowing(undoes=np.where(odd, np.int8(ODD), undoes))
+            .noting(
+                f"Turned round {table.some(odd)}, whose sign goes against the headers; "
+                f"{DIRECTION_OPTION} set to none changes that."
+            )
+        )
     table = with_amounts(table, signs).knowing(
         side=np.where(signs.negative, PAYER, PAYEE).astype(np.int8),
         by_sign=np.ones(len(signs.negative), bool),
     )
-    if not signs.negative.any():
+    if not (signs.negative & ~odd).any():
         return table
-    dropped = f"the sign of {amount!r} was dropped in {signs.negative.sum():,} of the rows"
+    dropped = f"the sign of {amount!r} was dropped in {np.sum(signs.negative & ~odd):,} of the rows"
     if names_from_and_to(table):
         return table.noting(f"Direction: the headers name payer and payee, so {dropped}.")
     return table.warning(
         f"Each payment goes from source to target, so {dropped}. If the source is a statement's "
         f"account, and a positive amount was paid to it, set {DIRECTION_OPTION} to sign."
     )
+
+
+def _against_headers(table: Table, negative: Array, amount: str) -> Array:
+    """The rows whose sign says that the payee paid, as in a charge or a reversal."""
+    is_marked = (
+        table.facts["undoes"].to_numpy() > 0 if "undoes" in table.facts else negative & False
+    )
+    if is_marked.any() and len(usual := np.unique(negative[~is_marked])) == 1:
+        return np.asarray(negative != usual[0])
+    if not names_from_and_to(table):
+        return negative & False
+    if (owner := owner_of(table)) is None:
+        # Where a file holds both parties' rows, about half have a minus.
+        return negative & (3 * negative.sum() <= len(negative))
+    odd = (negative != (table.sources == owner)) & (table.sources != table.targets)
+    has_plus = table.frame[amount].cast(pl.String).str.starts_with("+").any()
+    if 2 * odd.sum() < len(odd) or (has_plus and not odd.all()):
+        return np.asarray(odd)
+    return np.asarray(~odd & (table.sources != table.targets) & (2 * odd.sum() > len(odd)))
 
 
 def with_unused_indicator(table: Table, by_cells: bool = False) -> Table:
@@ -61,7 +95,10 @@ def with_unused_indicator(table: Table, by_cells: bool = False) -> Table:
         if name in table.end_columns or column.dtype.is_nested() or column.dtype == pl.Object:
             continue
         senses = senses_of(column) if column.n_unique() <= _MOST_SPELLINGS else np.zeros(1)
-        if names_from_and_to(table) and senses.all():
+        owner = owner_of(table) if table.is_payments else None
+        # One account pays every debit, and is paid every credit.
+        is_owners = np.all(np.where(senses > 0, table.targets, table.sources)[senses != 0] == owner)
+        if (names_from_and_to(table) and senses.all()) or (is_owners and np.any(senses > 0)):
             note = f"Direction: the headers name payer and payee, so {name!r} turns no row round."
             return table.noting(note).knowing(side=-senses)
         if np.any(senses > 0):

@@ -3,18 +3,17 @@
 import numpy as np
 import polars as pl
 
-from qmotif.sources.columns import words
+from qmotif.sources.columns import says, words
 from qmotif.sources.table import Table
 from quantum_core.runtime.arrays import Array
 
-_CARD_WORDS = frozenset("card cardholder cardmember kreditkarte karte carte tarjeta".split())
 _PURCHASE = r"(?i)^(?:card |pos )?purchase$"
 _REPAYMENT = r"(?i)payment\b.*\bthank you"
 _SAMPLE = 1000
 
 
 def names_card(table: Table) -> bool:
-    return any(_CARD_WORDS & set(words(name)) for name in table.frame.columns)
+    return any(says(name, "card") for name in table.frame.columns)
 
 
 def may_be_reversed(table: Table, negative: Array) -> bool:

@@ -13,7 +13,9 @@ from qmotif.sources.ledger.kinds import amount_column, credit_columns, holds_pay
 from qmotif.sources.ledger.states import status_columns
 from qmotif.sources.ledger.turning import (
     DIRECTION_OPTION,
+    ODD,
     Layouts,
+    marked,
     money_column,
     names_from_and_to,
     spent,
@@ -27,10 +29,12 @@ from qmotif.sources.roles import roles_in
 from qmotif.sources.skipping import skipping
 from qmotif.sources.table import Table
 from qmotif.sources.values.signs import Signs, moves_something, split_signs
+from qmotif.sources.vocabulary import any_of
 from quantum_core.errors import InputError
 
 BY_SIGN = ("sign", "reversed-sign")
 
+_REVERSING = f"(?i)^{any_of('reversed_debit', 'reversed_credit')}$"
 _SHOWN = 5
 _SAMPLE = 1000
 
@@ -103,11 +107,11 @@ def _without_signs(table: Table, config: Config, partial: list[str], payments: b
             raise InputError(question)
         return table.warning(question)
     votes = balance_votes(table, amount, config) if amount else None
-    if votes and votes.usual and votes.reverse:
-        raise InputError(
-            f"The amounts have no signs, yet {votes.column!r} rises with some and falls with "
-            f"others. Name the column that tells debits from credits with {DIRECTION_OPTION}, or set it to "
-            "none if the account paid every row."
+    # The first row has no vote. It was paid in if its amount is all of its balance.
+    if votes and votes.reverse and (votes.usual or votes.starts_empty) and not names_card(table):
+        paid_in = np.zeros(len(table.sources), bool)  # Until the balance is checked.
+        return turned(
+            table.knowing(unsigned=~paid_in), paid_in, f"by the balance in {votes.column}"
         )
     if votes and votes.usual and not names_card(table):
         return _by_sign(table, config, False)
@@ -155,7 +159,7 @@ def _twofold_columns(table: Table, config: Config) -> list[str]:
 def _by_indicator(table: Table, name: str, config: Config) -> Table:
     senses = senses_of(table.frame[name])
     amount = amount_column(table.frame.columns, config)
-    unknown = senses == 0
+    unknown = np.logical_and.reduce([senses == 0, *(~rows for rows in table.excused.values())])
     if amount:
         unknown &= moves_something(table.frame[amount])
     if unknown.any():
@@ -170,11 +174,21 @@ def _by_indicator(table: Table, name: str, config: Config) -> Table:
         table, senses = table.without(unknown, "invalid"), senses[~unknown]
     if amount:
         negative = split_signs(table.frame[amount]).negative
-        if odd := min(np.sum(negative != like) for like in (senses < 0, senses > 0, False, True)):
+        odd = min((negative != like for like in (False, senses < 0, True, senses > 0)), key=np.sum)
+        if negative.any() and np.array_equal(negative, senses > 0):
             table = table.warning(
-                f"The sign in {amount!r} is at odds with {name!r} in {odd:,} of the rows, as in a "
-                f"reversal. {name!r} was followed; set {DIRECTION_OPTION} to sign to follow the signs."
+                f"{name!r} contradicts every sign in {amount!r}: its credits have the minus. It was "
+                f"followed; set {DIRECTION_OPTION} to sign to follow the signs."
             )
+        if "undoes" in table.facts:  # Such a row's mark gives the way that its money went.
+            odd &= (
+                ~table.frame[name]
+                .cast(pl.String)
+                .str.contains(_REVERSING)
+                .fill_null(False)
+                .to_numpy()
+            )
+        table, senses = marked(table, odd, ODD), np.where(odd, -senses, senses)
     table = unsigned(table, config)
     return turned(spent(table, name), senses > 0, f"by {name!r}")
 
@@ -184,28 +198,19 @@ def _by_sign(table: Table, config: Config, is_asked: bool) -> Table:
     if amount is None:
         raise InputError("A sign needs amounts. Name them with weightProperty (--weight-property).")
     signs = split_signs(table.frame[amount])
-    votes = None if signs.worded else balance_votes(table, amount, config)
+    votes = None if signs.worded or is_asked else balance_votes(table, amount, config)
     is_reversed = bool(votes and votes.reverse > votes.usual)
     why = ""
     if is_asked:
-        if votes and votes.usual != votes.reverse and is_reversed != _asks_reversed(config):
-            table = table.warning(
-                f"The balance in {votes.column!r} moves against the signs as {DIRECTION_OPTION} reads them. "
-                "Unless it is a debt, swap sign and reversed-sign."
-            )
-        is_reversed = _asks_reversed(config)
+        is_reversed = config.direction_column == "reversed-sign"
     elif votes and votes.usual != votes.reverse:
-        why = f", as {votes.column!r} shows"
+        why = f", as {votes.column} shows"
     if not is_asked and not is_reversed and not signs.worded:
         table = _checked_card(table, signs, votes)
     meaning = "paid in" if is_reversed else "paid out"
     how = f"by the sign of {amount!r}, where negative is {meaning}{why}"
     how = f"by the debit and credit marks in {amount!r}" if signs.worded else how
     return turned(with_amounts(table, signs), signs.negative == is_reversed, how)
-
-
-def _asks_reversed(config: Config) -> bool:
-    return config.direction_column == "reversed-sign"
 
 
 def _checked_card(table: Table, signs: Signs, votes: Votes | None) -> Table:

@@ -6,30 +6,28 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from qmotif.sources.columns import words
-from qmotif.sources.ledger.vocabulary import IN_WORDS, MOSTLY_OUT_WORDS, OUT_WORDS
+from qmotif.sources.vocabulary import known
 from quantum_core.runtime.arrays import Array
 
-_OUT, _IN = OUT_WORDS | {"-"}, IN_WORDS | {"+"}
+_OUT, _IN = known("out", "reversed_credit") | {"-"}, known("in", "reversed_debit") | {"+"}
 _LETTERS = ("dc", "sh", "dh", "dk", "oi")
 """A debit's letter and a credit's."""
 _RARE_LETTERS = ("da", "ca", "wd")
 """These only under a header that speaks of a direction. Types are called `A` and `C` too."""
-_HEADERS = frozenset(
-    "direction richtung richting sens sentido segno drcr crdr inout cdtdbtind creditdebit".split()
-)
-_SHORT_HEADERS = frozenset("dir sign flow dc cd sh dh dk wd".split())
+_HEADERS = known("direction")
+_SHORT_HEADERS = known("short_direction")
 """They head an indicator only with no other word, or one of `_GENERAL`."""
-_PRODUCTS = frozenset("card account method product instrument funding".split())
+_PRODUCTS = known("product")
 """A debit card is no debit."""
-_CHANNELS = frozenset("money cash funds ach direct pos atm bank online sepa".split())
+_CHANNELS = known("channel")
 """They leave the word beside them its sense, as in `ACH debit`."""
 _TRANSFERS = frozenset("paid transfer payment wire".split())
 """A `credit transfer` may go either way, so beside these only `_WAYS` count."""
 _WAYS = {"to": "out", "from": "in"} | {
     way: way for way in ("in", "out", "incoming", "outgoing", "sent", "received")
 }
-_TRUTHS = {"true": 1, "yes": 1, "y": 1, "1": 1, "false": -1, "no": -1, "n": -1, "0": -1}
-_GENERAL = frozenset("type typ tipo indicator ind side flag art kennzeichen entry code".split())
+_TRUTHS = dict.fromkeys(known("yes"), 1) | dict.fromkeys(known("no"), -1)
+_GENERAL = known("beside_direction")
 _SAMPLE = 1000
 
 
@@ -68,7 +66,7 @@ def indicator_columns(frame: pl.DataFrame, others: Sequence[str]) -> Iterator[tu
         senses = set(meanings.values())
         # `paid` is a state and `C` a category, unless the header or the other sense is there too.
         is_plain = any(
-            not _is_sign(cell) and cell.lower() not in MOSTLY_OUT_WORDS for cell in meanings
+            not _is_sign(cell) and cell.lower() not in known("mostly_out") for cell in meanings
         )
         if senses >= {1, -1} or (named and senses) or (may_be_indicator(column.name) and is_plain):
             is_letters = not is_plain and not may_be_indicator(column.name)
@@ -86,7 +84,7 @@ def senses_of(column: pl.Series) -> Array:
 def _meanings(column: pl.Series) -> dict[str, int]:
     cells = [cell for cell in column.unique().cast(pl.String).drop_nulls() if cell.strip()]
     keys = {cell: _key(cell) for cell in cells}
-    is_yes_or_no = {*keys.values()} <= _TRUTHS.keys() - {"0", "1"}
+    is_yes_or_no = {*keys.values()} <= _TRUTHS.keys() - {"0", "1", "0.0", "1.0"}
     if sense := _flag_sense(f"is {column.name}" if is_yes_or_no else "") or _flag_sense(
         column.name
     ):
@@ -98,7 +96,7 @@ def _meanings(column: pl.Series) -> dict[str, int]:
     letters = {key for key in keys.values() if len(key) == 1 and key.isalpha() and key.isascii()}
     pair = _letter_pair(column.name, letters)
     is_two_words = len({*keys.values()}) == 2 and bool(_IN & {*keys.values()})
-    outs = _OUT | (MOSTLY_OUT_WORDS if is_two_words else {"paid"})
+    outs = _OUT | (known("mostly_out") if is_two_words else {"paid"})
     return {
         cell: (key in _IN or key == pair[1]) - (key in outs or key == pair[0])
         for cell, key in keys.items()

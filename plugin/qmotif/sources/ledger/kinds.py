@@ -22,24 +22,13 @@ from qmotif.sources.endpoints import (
     End,
     side_words,
 )
-from qmotif.sources.ledger.vocabulary import IN_WORDS, MOSTLY_OUT_WORDS, OUT_WORDS
+from qmotif.sources.vocabulary import known
 
 Kind = Literal["statement", "parties", "arrows", "unknown"]
 """What the two ends are: an account and its counterparty; a payer and a payee; the start and the
 end of an arrow, as in any graph; or two columns whose names tell nothing."""
 
-_ARROW_WORDS = frozenset("source src from von target tgt dst dest destination to nach".split())
-_BESIDE_AMOUNTS = MONEY_WORDS | {
-    "paid",
-    "money",
-    "funds",
-    "s",
-    "euros",
-    "euro",
-    "usd",
-    "eur",
-    "gbp",
-}
+_ARROW_WORDS = known("arrow_start", "arrow_end")
 
 
 def kind_of(ends: Mapping[str, End]) -> Kind:
@@ -76,7 +65,7 @@ def amount_pair(names: Sequence[str], config: Config) -> tuple[str, str] | None:
         )
     debits, credits, payments = (
         [name for name in names if _names_side(name, side)]
-        for side in (OUT_WORDS - {"sent"}, IN_WORDS, MOSTLY_OUT_WORDS | {"sent"})
+        for side in (known("out") - {"sent"}, known("in"), known("mostly_out") | {"sent"})
     )
     # `Amount Paid` and `Amount Received` are one payment in two currencies.
     debits = debits or [name for name in payments if len(words(name)) == 1]
@@ -91,12 +80,12 @@ def holds_payments(names: Sequence[str], ends: Mapping[str, End], config: Config
 
 
 def credit_columns(names: Sequence[str]) -> list[str]:
-    return [name for name in names if _names_side(name, IN_WORDS)]
+    return [name for name in names if _names_side(name, known("in"))]
 
 
 def _names_side(name: str, side: frozenset[str]) -> bool:
     """`Paid out (EUR)`, but neither `Debit account` nor `Debit/Credit`."""
     found = set(words(name.partition("(")[0]))
-    rest = found - side - _BESIDE_AMOUNTS
+    rest = found - side - known("money", "beside_money", "subunit")
     currency = {word for word in rest if len(word) == 3 and word.upper() in name} - ACCOUNT_WORDS
     return bool(found & side) and not rest - currency

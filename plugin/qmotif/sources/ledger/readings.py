@@ -7,6 +7,7 @@ from qmotif.config import Config
 from qmotif.sources.roles import roles_in
 from qmotif.sources.table import Table
 from qmotif.sources.values.amounts import parse_amounts
+from qmotif.sources.values.numbers import plain_numbers
 from qmotif.sources.values.signs import split_signs
 from qmotif.sources.values.times import read_times, without_period
 from quantum_core.errors import InputError
@@ -16,10 +17,19 @@ _DAY = 86_400
 
 
 def numbers_of(table: Table, name: str, config: Config) -> Array:
-    """With their signs. NaN for what cannot be read."""
-    signs = split_signs(table.frame[name])
+    return signed_numbers(table.frame[name], config, table.doubt_point)
+
+
+def signed_numbers(column: pl.Series, config: Config, doubt_point: bool) -> Array:
+    """NaN for what cannot be read."""
+    is_plain = column.dtype == pl.String and config.decimal != "comma" and not doubt_point
+    if is_plain and (plain := plain_numbers(column)) is not None:
+        column = plain
+    if column.dtype.is_numeric():
+        return column.cast(pl.Float64).to_numpy()
+    signs = split_signs(column)
     try:
-        numbers, _ = parse_amounts(signs.unsigned, config.decimal, table.doubt_point)
+        numbers, _ = parse_amounts(signs.unsigned, config.decimal, doubt_point)
     except InputError:  # Either mark keeps equal amounts equal.
         numbers, _ = parse_amounts(signs.unsigned, "point", False)
     values = numbers.cast(pl.Float64).to_numpy()

@@ -11,7 +11,7 @@ from qmotif.config import Config
 from qmotif.sources.columns import Roles, is_hash
 from qmotif.sources.ledger.mirrors import BOOKING_DAYS, DOUBTFUL_DAYS, mirrored
 from qmotif.sources.ledger.readings import days_of, numbers_of
-from qmotif.sources.ledger.turning import PAYEE, PAYER
+from qmotif.sources.ledger.turning import PAYEE, PAYER, may_copy_ends
 from qmotif.sources.roles import roles_in
 from qmotif.sources.table import Table, as_text
 from qmotif.sources.values.amounts import currency_codes
@@ -35,7 +35,7 @@ def counted_once(table: Table, config: Config) -> Table:
         return table
     rows = comparable(table, roles, config)
     if roles.id:
-        rows, doubts = _by_id(rows, roles, config)
+        rows, doubts = _by_id(rows, roles, config, "moved" in table.facts)
         table = table.warning(*doubts)
     # Without times, two files may as well hold the rent of two months.
     overlaps = is_several and bool(roles.time)
@@ -71,9 +71,14 @@ def comparable(table: Table, roles: Roles, config: Config) -> pl.DataFrame:
     facts = table.facts
     days = days_of(table, config, exact="side" in facts and facts["side"].n_unique() > 1)
     currency = currency_codes(table, roles)
+    amounts = (
+        numbers_of(table, roles.amount, config) if roles.amount else np.zeros(len(table.sources))
+    )
+    if "undoes" in facts:  # A list's reversal may be like its payment in all else.
+        amounts = np.where(may_copy_ends(table), -amounts, amounts)
     return pl.DataFrame({"source": table.sources, "target": table.targets}).with_columns(
         row=pl.int_range(pl.len()),
-        amount=pl.Series(numbers_of(table, roles.amount, config)) if roles.amount else 0.0,
+        amount=pl.Series(amounts),
         currency=currency if currency is not None and not currency.has_nulls() else pl.lit(""),
         day=0.0 if days is None else pl.Series(days),
         side=facts["side"].fill_null(0) if "side" in facts else pl.lit(0, pl.Int8),
@@ -104,12 +109,15 @@ def payment_ids(table: Table, roles: Roles) -> pl.Series:
     return ids
 
 
-def _by_id(rows: pl.DataFrame, roles: Roles, config: Config) -> tuple[pl.DataFrame, list[str]]:
+def _by_id(
+    rows: pl.DataFrame, roles: Roles, config: Config, has_balance: bool
+) -> tuple[pl.DataFrame, list[str]]:
     ids = rows["id"].drop_nulls()
     is_chain = is_hash(str(roles.id)) or (len(ids) > 0 and ids.head(100).str.contains(_HASH).all())
     is_asked = config.id_property is not None
-    # One transaction can make the same transfer twice.
-    holds_several = is_chain and not roles.position and not is_asked
+    # One transaction can make the same transfer twice. And a running balance that moved with
+    # both rows has shown them to be two.
+    holds_several = (is_chain and not roles.position and not is_asked) or has_balance
     is_local = not is_chain and _are_numbered_by_file(rows)
     shared = rows.filter(_ID.is_not_null() & _ID.is_duplicated()).sort("day", "row")
     group = [*_SAME, "id", *["file"] * is_local]

@@ -8,50 +8,33 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.sources.columns import PAYMENT_WORDS, column_named, id_column, is_hash, is_off, words
+from qmotif.sources.columns import (
+    column_named,
+    id_column,
+    is_hash,
+    is_off,
+    says,
+    words,
+)
+from qmotif.sources.vocabulary import any_of, known
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 
-_STATUS_WORDS = frozenset("status statut stato статус 状态".split())
-_VAGUE_WORDS = frozenset("state outcome result zustand estado état etat response stat info".split())
-"""They may as well head a region or a score."""
-_BESIDE = PAYMENT_WORDS | frozenset(
-    (
-        "code name text description desc booking settlement processing execution final current "
-        "order auth authorization authorisation"
-    ).split()
-)
 _REASON = re.compile(
     r"err(or)?s|(err(or)?|fail(ure)?|decline|reject(ion)?)(code|reason|message|msg)"
 )
 _NO_REASON = frozenset("0 00 0.0 - none null nan n/a ok success".split())
-_FAILURE_FLAG = re.compile(
-    r"(is|has)?(error|failed|reverted|declined|rejected|cancell?ed|void(ed)?)"
-)
-_SUCCESS_FLAG = re.compile(
-    r"(is|tx)?(success(ful)?|succeeded|receiptstatus|completed|settled|executed|approved)"
-)
-_TRUTHS = dict.fromkeys(("1", "1.0", "0x1", "true", "t", "yes", "y"), True) | dict.fromkeys(
-    ("0", "0.0", "0x0", "false", "f", "no", "n"), False
-)
+_FLAGS = {
+    "success_flag": ("done", "failed"),
+    "failure_flag": ("failed", "done"),
+    "pending_flag": ("pending", "done"),
+    "booked_flag": ("done", "pending"),
+}
+"""What a yes and a no mean under each kind of header."""
 _SUBJECT = r"(?:(?:payment|transaction|transfer|tx)[ _])?"
-_DONE = re.compile(
-    _SUBJECT + r"(?:completed?|success(?:ful)?|succeeded|ok|settled|posted|book(?:ed)?|cleared|paid"
-    r"|confirmed|executed|processed|done|approved|accepted|captured|finali[sz]ed|finished|sent"
-    r"|received|reconciled|acsc|accc|(?:umsatz )?gebucht|abgeschlossen|ausgeführt|erfolgreich"
-    r"|terminée?|effectuée?|exécutée?|réussie?|completad[oa]|completat[oa]|eseguit[oa]|voltooid)"
-)
-_FAILED = re.compile(
-    _SUBJECT + r"(?:fail(?:ed|ure)?|declined?|revert(?:ed)?|reject(?:ed)?|cancell?ed|void(?:ed)?"
-    r"|denied|refused|error|errored|reversed|returned|expired|aborted|unsuccessful|bounced|dropped"
-    r"|rjct|canc|storniert|abgelehnt|fehlgeschlagen|abgebrochen|échouée?|annulée?|rejetée?"
-    r"|refusée?|rechazad[oa]|fallid[oa]|cancelad[oa]|anulad[oa]|annullat[oa]|rifiutat[oa]"
-    r"|fallit[oa]|mislukt|geweigerd|geannuleerd|nok|timed[ _]out|insufficient[ _]funds"
-    r"|not[ _](?:completed|executed|processed|paid))(?:\s*[-:(_].*| (?:by|due to) .*)?"
-)
-_PENDING = re.compile(
-    _SUBJECT + r"(?:pending|pdng|scheduled|(?:umsatz )?vorgemerkt|ausstehend|en attente|pendiente)"
-)
+_DONE = re.compile(_SUBJECT + any_of("done"))
+_FAILED = re.compile(_SUBJECT + any_of("failed") + r"(?:\s*[-:(_].*| (?:by|due to) .*)?")
+_PENDING = re.compile(_SUBJECT + any_of("pending"))
 _OPTION = "keepStatus (--keep-status)"
 _SHOWN = 8
 _SAMPLE = 1000
@@ -94,8 +77,10 @@ def read_states(frame: pl.DataFrame, config: Config, payments: bool) -> States:
     on_chain = is_hash(id_column(frame.columns, config) or "")
     for name in names:
         column = frame[name].cast(pl.String)
+        if _flag_meaning(name) and len(_distinct(column.head(_SAMPLE))) > _SAMPLE // 10:
+            continue  # `Booked` may head dates.
         verdicts = {state: _verdict(state, name, on_chain) for state in _distinct(column)}
-        is_surely_states = config.status_property or _STATUS_WORDS & set(words(name))
+        is_surely_states = config.status_property or says(name, "status")
         is_region = words(name) == ["state"] and all(len(state) == 2 for state in verdicts)
         is_told = set(verdicts.values()) - {"unknown"} and not is_region
         if is_surely_states or is_told or _is_reason(name):
@@ -157,18 +142,17 @@ def _verdict(state: str, name: str, on_chain: bool) -> str:
     state = _plain(state)
     if _is_reason(name) and state in _NO_REASON:
         return "done"
-    success = _flag_meaning(name)
-    if success is None and on_chain:  # A receipt's status is 1 or 0.
-        success = True
-    if success is not None and state in _TRUTHS:
-        return "done" if _TRUTHS[state] == success else "failed"
+    # A receipt's status is 1 or 0.
+    flag = _flag_meaning(name) or (_FLAGS["success_flag"] if on_chain else None)
+    if flag and state in known("yes", "no"):
+        return flag[state in known("no")]
     patterns = {"done": _DONE, "failed": _FAILED, "pending": _PENDING}
     return next((verdict for verdict, mark in patterns.items() if mark.fullmatch(state)), "unknown")
 
 
 def _is_status(name: str) -> bool:
-    found = set(words(name)) - _BESIDE
-    return len(found) == 1 and found <= _STATUS_WORDS | _VAGUE_WORDS
+    found = set(words(name)) - known("payment", "beside_status")
+    return len(found) == 1 and found <= known("status", "maybe_status")
 
 
 def _is_reason(name: str) -> bool:
@@ -176,12 +160,10 @@ def _is_reason(name: str) -> bool:
     return bool(_REASON.fullmatch("".join(words(name))))
 
 
-def _flag_meaning(name: str) -> bool | None:
-    """What a successful payment has in a column such as `isError`."""
-    joined = "".join(words(name))
-    if _SUCCESS_FLAG.fullmatch(joined):
-        return True
-    return False if _FAILURE_FLAG.fullmatch(joined) else None
+def _flag_meaning(name: str) -> tuple[str, str] | None:
+    """Of a column such as `isError`."""
+    joined = re.sub("^(is|has|tx)|flag$", "", "".join(words(name)))
+    return next((meaning for flag, meaning in _FLAGS.items() if joined in known(flag)), None)
 
 
 def _distinct(column: pl.Series) -> list[str]:

@@ -4,17 +4,29 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from qmotif.config import Config
+from qmotif.sources.columns import column_named
 from qmotif.sources.identity import positions_of
+from qmotif.sources.ledger.balance import balance_column
 from qmotif.sources.ledger.direction import directed
 from qmotif.sources.ledger.indicators import is_named_indicator
-from qmotif.sources.ledger.kinds import amount_pair, holds_payments
+from qmotif.sources.ledger.kinds import amount_column, amount_pair, holds_payments
+from qmotif.sources.ledger.marks import dropped_rows, with_marks
+from qmotif.sources.ledger.parts import with_shared_outputs, without_splits
+from qmotif.sources.ledger.readings import numbers_of
+from qmotif.sources.ledger.reconcile import reconciled
 from qmotif.sources.ledger.repeats import counted_once
+from qmotif.sources.ledger.reversals import with_failures_undone, without_reversed
 from qmotif.sources.ledger.states import read_states, status_columns
-from qmotif.sources.ledger.turning import Layouts
+from qmotif.sources.ledger.turning import Layouts, spent
+from qmotif.sources.ledger.turns import with_common_turns
 from qmotif.sources.ledger.undone import undone_doubts, with_failed_ids
+from qmotif.sources.ledger.unused import unused_doubts
 from qmotif.sources.table import Table
+from qmotif.sources.values.units import currency_in
+from quantum_core.errors import InputError
 
 
 def as_payments(table: Table, config: Config, payments: bool, signed: Layouts = ()) -> Table:
@@ -27,8 +39,55 @@ def as_payments(table: Table, config: Config, payments: bool, signed: Layouts = 
     states = read_states(table.frame.drop(table.end_columns), config, is_payments)
     if "failed" in states.left_out:
         table = with_failed_ids(table, states.left_out["failed"], config)
-    table = table.leaving_out(states.left_out).noting(*states.notes).warning(*states.warnings)
-    return replace(directed(table, config, payments, signed), is_payments=is_payments)
+    table = table.excusing(states.left_out | dropped_rows(table, config))
+    table = replace(table.noting(*states.notes).warning(*states.warnings), is_payments=is_payments)
+    if table.selected or not is_payments:  # Of a database, only some properties and rows are read.
+        return directed(table.without_excused(), config, payments, signed)
+    table = with_marks(replace(table, currency=_currency_in_headers(table, config)))
+    if not (
+        table.periods or "undoes" in table.facts or balance_column(table.frame.columns, config)
+    ):
+        table = table.without_excused()
+    table = with_shared_outputs(without_splits(table, config), config)
+    table = reconciled(directed(table, config, payments, signed), config)
+    table = _without_fees(_settled(table, config), config)
+    return table.warning(*unused_doubts(table, config, payments or bool(config.weight_property)))
+
+
+def _currency_in_headers(table: Table, config: Config) -> str | None:
+    names = table.frame.columns
+    found = set(
+        map(currency_in, amount_pair(names, config) or [amount_column(names, config) or ""])
+    )
+    return found.pop() if len(found) == 1 else None
+
+
+def _settled(table: Table, config: Config) -> Table:
+    """Without the rows that only a balance or a reversal had need of."""
+    undone = with_failures_undone(table, config)
+    if "moved" in table.facts and "failed" in table.excused:
+        moved = table.facts["moved"].to_numpy() & table.excused["failed"]
+        if (
+            moved := moved
+            & ~undone.excused.get("reversed", np.False_)
+            & ~undone.excused.get("reversal", np.False_)
+        ).any():
+            undone = undone.warning(
+                f"The balance moves with {table.some(moved)}, left out as failed. If the money did "
+                "not come back, name the states that count with keepStatus (--keep-status)."
+            )
+    return undone.without_excused()
+
+
+def _without_fees(table: Table, config: Config) -> Table:
+    if not config.fee_property:
+        return table
+    fee = column_named(table.frame.columns, config.fee_property, "feeProperty")
+    if (amount := amount_column(table.frame.columns, config)) is None:
+        raise InputError("feeProperty needs weightProperty (--weight-property): where amounts are.")
+    net = numbers_of(table, amount, config) - np.nan_to_num(np.abs(numbers_of(table, fee, config)))
+    table = replace(table, frame=table.frame.with_columns(pl.Series(amount, net.round(10))))
+    return spent(table, fee).noting(f"The fee in {fee!r} was taken off {amount!r}.")
 
 
 def counted(table: Table, config: Config, is_whole: bool = True) -> Table:
@@ -36,9 +95,11 @@ def counted(table: Table, config: Config, is_whole: bool = True) -> Table:
     if config.ignore_nodes:
         table = _without_ignored(table, config, is_whole)
     table = table.warning(*undone_doubts(table, config))
-    if config.keep_duplicates or not (table.is_payments or config.id_property):
+    if not len(table.sources) or not (table.is_payments or config.id_property):
         return table
-    return counted_once(table, config) if len(table.sources) else table
+    table = with_common_turns(table, config)
+    table = table if config.keep_duplicates else counted_once(table, config)
+    return without_reversed(table, config)
 
 
 def telling_names(names: Sequence[str], config: Config, payments: bool) -> list[str]:

@@ -14,20 +14,12 @@ from qmotif.sources.ledger.kinds import amount_column, amount_pair, holds_paymen
 from qmotif.sources.ledger.states import read_states
 from qmotif.sources.values.amounts import parse_amounts
 from qmotif.sources.values.signs import is_zero, moves_something, split_signs
+from qmotif.sources.vocabulary import any_of
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 
-_BALANCE = (
-    r"(?:opening|closing|beginning|starting|ending|final|previous|new) balance"
-    r"|(?:balance )?(?:brought|carried) forward|balance [bc]/[fd]|(?:anfangs|end|schluss)saldo"
-    r"|(?:alter|neuer) kontostand|saldo (?:inicial|final|iniziale|finale)|(?:begin|eind)saldo"
-    r"|(?:ancien|nouveau) solde|solde (?:initial|final)"
-)
-_TOTAL = (
-    rf"(?i)^\W*(?:{_BALANCE}|(?:grand |sub[- ]?|(?:month|dai|week)ly |page |net )?totals?|sum"
-    r"|(?:zwischen|gesamt|end)?summe|gesamt(?:betrag)?|insgesamt|(?:sous-)?totaux|totale|totaal|totalt|razem|suma"
-    r"|somme|balance|saldo|solde|kontostand|итого|合计|合計)(?:\b|$)"
-)
+_BALANCE = any_of("opening", "closing")
+_TOTAL = rf"(?i)^\W*{any_of('opening', 'closing', 'total')}(?:\b|$)"
 _PROSE = re.compile(r"[^\W\d]{3,}[\s:]+[^\W\d]{2}|[^\W\d]{3}:|^\d+ (?:rows|records|transactions)")
 """More than a date has, even one that names its month."""
 _LAST_ROWS = 5

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from qmotif.config import Config
 from qmotif.sources.columns import MONEY_WORDS, words
 from qmotif.sources.ledger.kinds import amount_column, kind_of
-from qmotif.sources.table import Table
+from qmotif.sources.table import Table, blanked
 from qmotif.sources.values.signs import Signs, split_signs
 from quantum_core.runtime.arrays import Array
 
@@ -19,6 +18,8 @@ Layouts = Sequence[list[str]]
 DIRECTION_OPTION = "directionColumn (--direction-column)"
 PAYER, PAYEE = 1, -1
 """The fact `side`: whose statement a row is from."""
+HINTED, ODD, SURE = 1, 2, 3
+"""The fact `undoes`: a text speaks of a reversal; the sign is unlike the rest; a mark says so."""
 
 
 def names_from_and_to(table: Table) -> bool:
@@ -45,19 +46,48 @@ def with_amounts(table: Table, signs: Signs) -> Table:
 
 
 def spent(table: Table, *names: str) -> Table:
-    """Columns that gave the direction must not give it again once loaded. Others keep their
-    numbers, by which options may name them."""
-    blanks = {name: f"column{table.frame.columns.index(name) + 1}" for name in names}
-    blanks = {name: name if blank in table.frame else blank for name, blank in blanks.items()}
-    frame = table.frame.with_columns(pl.lit(None, pl.String).alias(name) for name in names)
-    return replace(table, frame=frame.rename(blanks))
+    """Columns that gave the direction must not give it again once loaded."""
+    return replace(table, frame=blanked(table.frame, names))
+
+
+def marked(table: Table, rows: Array, strength: int) -> Table:
+    if not rows.any():
+        return table
+    before = table.facts["undoes"].to_numpy() if "undoes" in table.facts else 0
+    return table.knowing(undoes=np.maximum(before, rows * strength).astype(np.int8))
+
+
+def owner_of(table: Table) -> int | None:
+    """An account that is in every row, as in its own statement."""
+    for node in (*table.sources[:1], *table.targets[:1]):
+        if np.all((table.sources == node) | (table.targets == node)):
+            return int(node)
+    return None
+
+
+def swapped(table: Table, rows: Array) -> Table:
+    """With these rows going the other way."""
+    if not rows.any():
+        return table
+    if "side" in table.facts:
+        sides = table.facts["side"].fill_null(0).to_numpy()
+        table = table.knowing(side=np.where(rows, -sides, sides))
+    return replace(
+        table,
+        sources=np.where(rows, table.targets, table.sources),
+        targets=np.where(rows, table.sources, table.targets),
+    )
 
 
 def turned(table: Table, paid_in: Array, how: str) -> Table:
-    table = replace(
-        table,
-        sources=np.where(paid_in, table.targets, table.sources),
-        targets=np.where(paid_in, table.sources, table.targets),
-    )
-    table = table.knowing(side=np.where(paid_in, PAYEE, PAYER).astype(np.int8))
+    table = swapped(table.knowing(side=np.full(len(paid_in), PAYER, np.int8)), paid_in)
     return table.noting(f"Direction: {how}. Rows paid in were turned round.")
+
+
+def may_copy_ends(table: Table) -> Array:
+    """Which reversals may name the payer and the payee as their payment does: those of a list in
+    which no sign has turned them round."""
+    is_listed = table.facts["side"].fill_null(0).to_numpy() == 0 if "side" in table.facts else True
+    if "by_sign" in table.facts:
+        is_listed |= table.facts["by_sign"].fill_null(False).to_numpy()
+    return np.asarray((table.facts["undoes"].fill_null(0).to_numpy() == SURE) & is_listed)

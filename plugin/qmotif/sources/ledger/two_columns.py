@@ -9,6 +9,8 @@ from qmotif.config import Config
 from qmotif.sources.columns import words
 from qmotif.sources.ledger.kinds import amount_column, amount_pair
 from qmotif.sources.ledger.turning import (
+    ODD,
+    marked,
     names_from_and_to,
     spent,
     turned,
@@ -16,7 +18,7 @@ from qmotif.sources.ledger.turning import (
 )
 from qmotif.sources.skipping import skipping
 from qmotif.sources.table import Table
-from qmotif.sources.values.signs import moves_something, split_signs
+from qmotif.sources.values.signs import is_zero, moves_something, split_signs
 from quantum_core.runtime.arrays import Array
 
 
@@ -48,11 +50,6 @@ def by_two_columns(table: Table, pair: tuple[str, str], config: Config, turns: b
     credits_negative = 2 * np.sum(credit.negative & is_credit) > np.sum(is_credit) > 1
     reversal = is_debit & (debit.negative != debits_negative)
     reversal |= is_credit & (credit.negative != credits_negative)
-    if turns and reversal.any():
-        table = table.warning(
-            f"Read as reversals, which go the other way: {reversal.sum():,} of the rows, whose "
-            f"sign is unlike the rest of its column, first {table.place(int(np.argmax(reversal)))}."
-        )
     table = spent(table, *pair)
     frame = table.frame
     name = amount_column(frame.columns, config)
@@ -67,7 +64,7 @@ def by_two_columns(table: Table, pair: tuple[str, str], config: Config, turns: b
         table = replace(table, frame=frame.with_columns(amounts.alias(name)), roles=roles)
     table, how = unsigned(table, config), f"by {pair[0]!r} and {pair[1]!r}"
     if turns:
-        return turned(table, is_credit != reversal, how)
+        return turned(marked(table, reversal, ODD), is_credit != reversal, how)
     reading = f"Each row goes from source to target, with its amount in {pair[0]!r} or {pair[1]!r}."
     if names_from_and_to(table) or config.direction_column:
         return table.noting(f"Direction: by the headers. {reading}")
@@ -82,6 +79,6 @@ def _either(credits: pl.Series, debits: pl.Series, is_credit: Array) -> pl.Serie
         numbers = credits.cast(pl.Float64).zip_with(pl.Series(is_credit), debits.cast(pl.Float64))
         return numbers.fill_nan(0).fill_null(0)
     credits, debits = (side.cast(pl.String).fill_null("") for side in (credits, debits))
-    is_blank = debits.is_in(["", "-", "NaN"])
+    is_blank = debits.is_in(["", "-", "NaN"]) | ((credits != "") & pl.Series(is_zero(debits)))
     texts = credits.zip_with(pl.Series(is_credit) | is_blank, debits)
     return texts.replace(["", "-", "NaN"], "0")

@@ -18,7 +18,7 @@ _AMOUNT_OR_BLANK = r"^\p{Sc}?\s?[0-9.,' ]*\p{Sc}?$|^-$|^NaN$"
 def hidden_direction(table: Table, config: Config) -> str | None:
     """What to ask, where reading every row as paid out would overlook two amount columns or signs."""
     names = table.frame.columns
-    known = {*table.end_columns, balance_column(names), amount_column(names, config)}
+    known = {*table.end_columns, balance_column(names, config), amount_column(names, config)}
     signs = {
         column.name: split_signs(as_text(column))
         for column in table.frame.head(_SAMPLE)

@@ -31,12 +31,14 @@ def read_amounts(table: Table, roles: Roles, config: Config) -> Amounts:
     currencies = [table.frame[name].cast(pl.String, strict=False) for name in roles.currencies]
     if signs is not None and signs.count() and not config.currency_property:
         currencies = [signs.alias(str(roles.amount))]
-        kinds = _codes(signs).drop_nulls().unique().sort()
+        kinds = codes_of(signs).drop_nulls().unique().sort()
         if len(kinds) > 1 and not config.rates:
             raise InputError(
                 f"{roles.amount!r} mixes the currencies {kinds[0].upper()} and {kinds[1].upper()}. "
                 "Say what one unit of each is worth with rates (--rates EUR=1.08)."
             )
+    if not currencies and table.currency:
+        currencies = [pl.repeat(table.currency, len(amounts), eager=True).alias(str(roles.amount))]
     if config.rates:
         currency = _the_currency(currencies)
         return Amounts(amounts * _rates(currency, config.rates), currency, amounts, [])
@@ -45,9 +47,24 @@ def read_amounts(table: Table, roles: Roles, config: Config) -> Amounts:
         "as they are. Convert them with currencyProperty and rates (--rates EUR=1.08)."
         for currency in currencies
         if len(currency) and not currency.eq_missing(currency[0]).all()
-        if _codes(currency.unique()).drop_nulls().n_unique() > 1
+        if codes_of(currency.unique()).drop_nulls().n_unique() > 1
     ]
+    if doubts and "file" in table.facts:
+        _refuse_by_file(table.facts["file"], currencies[0])
     return Amounts(amounts, next(iter(currencies), None), None, doubts[:1])
+
+
+def _refuse_by_file(files: pl.Series, currency: pl.Series) -> None:
+    """Within a file, a user may mean to mix tokens. Between files, it is easily overlooked."""
+    held = pl.DataFrame({"file": files, "code": codes_of(currency)}).unique(maintain_order=True)
+    held = held.drop_nulls().filter(pl.col("file").is_unique()).unique("code", maintain_order=True)
+    if len(held) > 1:
+        (one, first), (other, second) = held.head(2).rows()
+        raise InputError(
+            f"The amounts in {one!r} are in {first.upper()}, and those in {other!r} in "
+            f"{second.upper()}. Say what one unit of each is worth with rates (--rates "
+            f"{first.upper()}=1 --rates {second.upper()}=RATE)."
+        )
 
 
 def parse_amounts(
@@ -66,14 +83,18 @@ def parse_amounts(
 def currency_codes(table: Table, roles: Roles) -> pl.Series | None:
     """Each row's currency in one spelling, from its column or else from its amount."""
     if roles.currencies:
-        return _codes(as_text(table.frame[roles.currencies[0]]))
+        return codes_of(as_text(table.frame[roles.currencies[0]]))
     if roles.amount and table.frame[roles.amount].dtype == pl.String:
-        return _codes(split_currency(table.frame[roles.amount])[1])
+        if plain_numbers(table.frame[roles.amount]) is not None:
+            return None
+        return codes_of(split_currency(table.frame[roles.amount])[1])
     return None
 
 
-def _codes(currencies: pl.Series) -> pl.Series:
-    return currencies.str.strip_chars().str.to_lowercase().replace("", None).replace(_CODES)
+def codes_of(currencies: pl.Series) -> pl.Series:
+    spellings = currencies.unique()
+    codes = spellings.str.strip_chars().str.to_lowercase().replace("", None).replace(_CODES)
+    return currencies.replace(spellings, codes)
 
 
 def _the_currency(currencies: list[pl.Series]) -> pl.Series:
@@ -86,9 +107,9 @@ def _the_currency(currencies: list[pl.Series]) -> pl.Series:
 
 def _rates(currency: pl.Series, rates: dict[str, float]) -> Array:
     """NaN for a payment with no currency."""
-    worth = dict(zip(_codes(pl.Series(list(rates))), rates.values(), strict=True))
+    worth = dict(zip(codes_of(pl.Series(list(rates))), rates.values(), strict=True))
     spellings = currency.drop_nulls().unique().sort()
-    codes = dict(zip(spellings, _codes(spellings), strict=True))
+    codes = dict(zip(spellings, codes_of(spellings), strict=True))
     if unknown := [name for name, code in codes.items() if code and code not in worth]:
         raise InputError(
             f"rates lacks {', '.join(unknown[:20])}, which {currency.name!r} holds. Give each a "

@@ -3,29 +3,10 @@
 import polars as pl
 
 from qmotif.sources.values.zones import in_zones
+from qmotif.sources.vocabulary import numbers
 from quantum_core.errors import InputError
 
-_MONTHS = {
-    spelling: str(number)
-    for number, spellings in enumerate(
-        [
-            "jan januar january",
-            "feb februar february",
-            "mar march mär mrz märz",
-            "apr april",
-            "may mai",
-            "jun june juni",
-            "jul july juli",
-            "aug august",
-            "sep sept september",
-            "oct october okt oktober",
-            "nov november",
-            "dec december dez dezember",
-        ],
-        start=1,
-    )
-    for spelling in spellings.split()
-}
+_MONTHS = {spelling: f"{number:.0f}" for spelling, number in numbers("month").items()}
 _PART = r"([0-9]{1,4}|\p{L}{3,9})(?:st|nd|rd|th)?"
 _SPELLING = (
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?"

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.sources.columns import Roles
+from qmotif.sources.columns import Roles, says
 from qmotif.sources.values.dates import parse_dates, plain_iso
 from qmotif.sources.values.numbers import narrow, parse_numbers, plain_numbers
 from qmotif.sources.values.stamps import parse_stamps, possible_orders
@@ -22,7 +22,7 @@ _SPREADSHEET_DAYS = (32_000, 55_000)
 """From 1987 to 2050."""
 _NUMBER = r"^[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?$"
 _CLOCK = r"^[0-9]{1,2}:[0-9]{2}"
-_NO_DAY = r"^(1899-12-3[01]|1900-01-01|1970-01-01)[ T]"
+_NO_DAY = r"^(1899-12-3[01]|1900-01-01|1903-12-31|1904-01-01|1970-01-01)[ T]"
 """What spreadsheets and data frames put before a clock time."""
 
 
@@ -164,8 +164,15 @@ def _holds_clocks(column: pl.Series, compact: bool = False) -> bool:
     return bool((_clocks(sample) if compact else _texts(sample)).str.contains(_CLOCK).all())
 
 
+def _zones(column: pl.Series) -> pl.Series:
+    """A time with none is in UTC."""
+    return _texts(column).fill_null("")
+
+
 def _joined(day: pl.Series, rest: list[pl.Series], config: Config) -> pl.Series:
     """A date, a clock time and perhaps a zone, as one text."""
+    if len(rest) == 1 and says(rest[0].name, "zone"):
+        return (_texts(day) + " " + _zones(rest[0])).str.strip_chars()
     if _holds_clocks(day):
         day, rest = rest[0], [day, *rest[1:]]
     if not _holds_clocks(rest[0], compact=True):
@@ -178,7 +185,7 @@ def _joined(day: pl.Series, rest: list[pl.Series], config: Config) -> pl.Series:
         return rest[0]  # It has the date too.
     seconds = pl.Series(_parse(day, config).dates).fill_nan(None)
     dates = (seconds // 86_400).cast(pl.Int32).cast(pl.Date).cast(pl.String)
-    parts = [dates, _clocks(rest[0]), *map(_texts, rest[1:])]
+    parts = [dates, _clocks(rest[0]), *map(_zones, rest[1:])]
     return pl.select(pl.concat_str(parts, separator=" ")).to_series().alias(day.name)
 
 
