@@ -9,7 +9,9 @@ from pathlib import Path
 
 import networkx as nx
 
+import qmotif
 from qmotif import InputError
+from tests.product.files import banks
 from tests.product.files.formats import DECLARING, DIRECTED
 from tests.product.files.reading import network
 
@@ -20,6 +22,19 @@ SAMPLES = [write(GRAPH) for write in (DECLARING | DIRECTED).values()] + [
     b"From Bank,Account,To Bank,Account,weight,at\n1,a,2,b,$5,2024-01-31 10:00 CET\n1,b,2,c,$6,20240201\n",
     b"from;to;weight;at;clock\na;b;1,5;31.01.2024;10:00\nb;c;2;01.02.2024;1100\n",
 ]
+PARTY = banks.camt_party("Cdtr", "b", banks.camt_amount(-3))
+STATEMENTS = [
+    banks.camt([banks.camt_entry(1, -6, PARTY * 2), banks.camt_entry(2, -3, PARTY)], -19),
+    banks.mt940(
+        [":61:2305010501C20,NTRFNONREF//R\n:86:166?31a", ":61:230502RC20,NTRF\n:86:/NAME/a"], 1
+    ),
+    banks.ofx([banks.ofx_entry(1, 5, "a"), banks.ofx_entry(2, -3, "b")], 2),
+    "Account: m\nOpening balance: 1\nDate,Payee,Amount,Fee,Type,Notes,Balance\n2024-01-01,a,9,0,x,split,10\n"
+    "2024-01-01,b,-4,1,x,,5\n2024-01-02,b,4,0,reversal,,9\n2024-01-02,,-1,0,x,,8\n,Closing balance,,,,,8\n",
+    "txid,time,tz,input_address,input_value,output_address,output_value\n"
+    "t,2024-01-01 10:00,CET,a,6,x,7\nt,2024-01-01 10:00,EST,b,4,x,7\n",
+]
+SAMPLES += [text.encode() for text in STATEMENTS] * 2
 PIECES = [
     *(bytes([c]) for c in b'",;\t\n\r#%*[]{}<>:-+.0 9\\\0\xff'),
     b"1e999",
@@ -57,6 +72,10 @@ def main(seconds):
             try:
                 with suppress(InputError):
                     network(path, **options)
+                with suppress(InputError):
+                    read = qmotif.payments(path, skip_invalid=runs % 2 == 0)
+                    rows = len(read.to_frame()) + len(read.left_out_frame())
+                    assert rows == read.report.relationship_count, "A row is not accounted for."
                 assert time.monotonic() - started < 10, "It took over ten seconds."
             except Exception as error:
                 failures.setdefault(repr(error)[:100], (runs, options, data[:400]))

@@ -10,7 +10,7 @@ from qmotif.sources.members import Member, by_file, naming
 from qmotif.sources.table import as_text
 from qmotif.sources.values.amounts import codes_of, parse_amounts
 from qmotif.sources.values.times import Times, read_times, without_period
-from qmotif.sources.values.units import in_whole_units, unit_in
+from qmotif.sources.values.units import in_whole_units
 from qmotif.sources.vocabulary import numbers
 from quantum_core.errors import InputError
 
@@ -59,7 +59,7 @@ def _in_one_unit(
     members: Sequence[Member], roles: list[Roles], values: list[dict[str, pl.Series]]
 ) -> None:
     """Where the files differ in what their headers say of the amounts, that goes into `values`."""
-    units = [unit_in(its.amount or "") for its in roles]
+    units = [member.table.unit for member in members]
     is_mixed = len({unit for unit, its in zip(units, roles, strict=True) if its.amount}) > 1
     differ = len({member.table.currency for member in members}) > 1
     coins = set(units) & numbers("coin_unit").keys()
@@ -117,9 +117,9 @@ def _settled(
                 table.frame.select(names)
                 for _, table, _ in members
                 if table is not own
-                and (table.frame.schema, table.doubt_point) == (own.frame.schema, own.doubt_point)
+                and (table.frame.columns, table.doubt_point) == (own.frame.columns, own.doubt_point)
             ]
-            return read(pl.concat([own.frame.select(names), *alike]))
+            return read(pl.concat([own.frame.select(names), *alike], how="vertical_relaxed"))
 
 
 def _or_as_written(values: pl.Series, written: pl.Series) -> pl.Series:

@@ -23,6 +23,8 @@ def sheet_doubts(frame: pl.DataFrame, named: bool, source: End, target: End) -> 
 
 
 def id_doubts(ids: pl.Series) -> Iterator[str]:
+    if not ids.str.contains("^0.|[^0-9]").any():  # Plain numbers have one spelling.
+        return
     rounded = ids.filter(ids.str.contains(r"^[0-9][.,][0-9]+[eE]\+?[0-9]{2}$"))
     if len(rounded):
         yield (

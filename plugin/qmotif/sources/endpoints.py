@@ -31,6 +31,7 @@ _TIERS = [
     (frozenset("-"), COUNTERPARTY_WORDS),
     (OWNER_WORDS, COUNTERPARTY_WORDS),
     (frozenset({"debit", "out", "1"}), frozenset({"credit", "in", "2"})),
+    (known("input"), known("output")),
     (known("first"), known("second")),
     (frozenset({"u", "a", "start"}), frozenset({"v", "b", "end"})),
 ]
@@ -42,7 +43,13 @@ QUALIFIERS = known("bank")
 """They say where an account number is unique."""
 ATTRIBUTES = known("attribute")
 """What many accounts have in common."""
-_OTHER_PARTY = [COUNTERPARTY_WORDS, TARGETS | known("merchant"), known("narration"), {"details"}]
+_OTHER_PARTY = [
+    COUNTERPARTY_WORDS,
+    TARGETS | known("merchant"),
+    known("narration"),
+    {"details"},
+    known("maybe_narration"),
+]
 """What a statement calls the other party, the surest first."""
 _SAMPLE = 1000
 
@@ -130,7 +137,13 @@ def both_parties(frame: pl.DataFrame, config: Config) -> tuple[End, End] | None:
     """A payer's and a payee's column under unknown headers. One name fills the first wherever the
     amount has a minus, and the second everywhere else."""
     amounts = amount_columns(frame.columns)
-    if len(amounts) != 1 or config.source_column or all(candidates(frame.columns)):
+    # Two rows fit any two columns that share a name.
+    if (
+        len(amounts) != 1
+        or len(frame) < 3
+        or config.source_column
+        or all(candidates(frame.columns))
+    ):
         return None
     sample = frame.head(_SAMPLE)
     is_out = sample[amounts[0]].cast(pl.String, strict=False).str.starts_with("-").fill_null(False)
@@ -186,6 +199,11 @@ def holds_values(column: pl.Series) -> bool:
     """Whether most cells are sums of money or dates, which no id is."""
     if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
         return False
+    if (
+        column.dtype == pl.String
+        and not column.head(_SAMPLE).cast(pl.Int64, strict=False).has_nulls()
+    ):
+        return False
     texts = column.head(_SAMPLE).cast(pl.String).str.strip_suffix(".0").replace("", None)
     money = r"^[-+(]?\p{Sc}?\s?[0-9][0-9.,' ]*[.,][0-9]{2}\)?\s?\p{Sc}?$|^-?\p{Sc}\s?[0-9]"
     date = r"^[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}(?:$|[ T])|^[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4}\b"
@@ -230,6 +248,7 @@ def _is_amounts(column: pl.Series) -> bool:
     if found & {"debit", "credit", "in", "out"} and not column.dtype.is_nested():
         # On a statement, one of the two is empty or zero in each row.
         cells = column.cast(pl.String, strict=False).fill_null("").replace(["NaN", "-"], "")
+        cells = cells.filter(~cells.str.contains("^#[A-Z]"))  # A spreadsheet's errors.
         is_numbers = cells.str.contains(r"^[-+()0-9.,'\s\p{Sc}]*(?:\s[A-Z]{3})?$").all()
         if is_numbers and cells.str.contains(r"^[0.,\s\p{Sc}]*$").any():
             return True

@@ -11,8 +11,9 @@ from qmotif.sources.columns import Roles, find_column, says
 from qmotif.sources.common_values import common_values
 from qmotif.sources.ledger.balance import balance_column
 from qmotif.sources.members import Member, by_file, listed, naming
+from qmotif.sources.numbering import numbered
 from qmotif.sources.roles import roles_in, unnamed_hints
-from qmotif.sources.table import Nodes, Table, as_text, name_order
+from qmotif.sources.table import Nodes, Table, as_text
 from qmotif.sources.values.units import unit_in
 from quantum_core.runtime.arrays import Array
 
@@ -24,7 +25,7 @@ def joined(members: Sequence[Member]) -> Table:
     values, said = common_values(members, roles)
     nodes, numbers = _all_nodes([table.nodes for table in tables])
     names = _common_names(roles, values)
-    is_mixed = len({unit_in(its.amount) for its in roles if its.amount}) > 1
+    is_mixed = len({t.unit for t, its in zip(tables, roles, strict=True) if its.amount}) > 1
     if is_mixed and unit_in(names["amount"]):
         names["amount"] = "amount"
     frame = _frame(members, roles, values, names)
@@ -46,8 +47,7 @@ def joined(members: Sequence[Member]) -> Table:
     balances = [
         t.balances.with_columns(file=pl.lit(name)) for name, t, _ in members if len(t.balances)
     ]
-    units = [[its.amount] if unit_in(its.amount or "") else [] for its in roles]
-    converted = [[f"{name!r} was converted to whole units." for name in own] for own in units]
+    converted = [["The amounts were converted to whole units."] * bool(t.unit) for t in tables]
     return Table(
         nodes,
         np.concatenate([new[table.sources] for new, table in zip(numbers, tables, strict=True)]),
@@ -128,7 +128,7 @@ def _stacked(frames: list[pl.DataFrame], sizes: list[int]) -> pl.DataFrame:
         for name, kind in frame.schema.items():
             kinds[name].add("number" if kind.is_numeric() else str(kind))
     mixed = {name for name, found in kinds.items() if len(found) > 1}
-    numbered = [
+    sized = [
         pl.DataFrame(
             [
                 pl.Series("\0", np.zeros(size, bool)),  # A frame with no columns has no height.
@@ -137,7 +137,7 @@ def _stacked(frames: list[pl.DataFrame], sizes: list[int]) -> pl.DataFrame:
         )
         for frame, size in zip(frames, sizes, strict=True)
     ]
-    return pl.concat(numbered, how="diagonal_relaxed").drop("\0")
+    return pl.concat(sized, how="diagonal_relaxed").drop("\0")
 
 
 def _marks(tables: list[Table], config: Config) -> list[pl.Series]:
@@ -164,11 +164,8 @@ def _marks(tables: list[Table], config: Config) -> list[pl.Series]:
 def _all_nodes(parts: list[Nodes]) -> tuple[Nodes, list[Array]]:
     """The nodes of all files, and the new number of each file's."""
     own_names = [as_text(part.names) for part in parts]
-    every = pl.concat(own_names)
-    names = every.unique()
-    names = names.gather(name_order(names))
-    ranks = every.replace_strict(names, pl.Series(np.arange(len(names), dtype=np.int32)))
-    numbers = np.split(ranks.to_numpy().astype(np.int32), np.cumsum([*map(len, own_names)])[:-1])
+    names, (ranks,) = numbered([pl.concat(own_names).alias("node")])
+    numbers = np.split(ranks, np.cumsum([*map(len, own_names)])[:-1])
     labels: dict[str, Array] = defaultdict(lambda: np.zeros(len(names), bool))
     titles = pl.Series("title", dtype=pl.String).clear(len(names))
     for part, new in zip(parts[::-1], numbers[::-1], strict=True):
@@ -177,7 +174,9 @@ def _all_nodes(parts: list[Nodes]) -> tuple[Nodes, list[Array]]:
         if part.titles is not None:
             known = part.titles.is_not_null().to_numpy()
             titles = titles.scatter(new[known], part.titles.drop_nulls())
-    return Nodes(names, dict(labels), titles=titles if titles.count() else None), numbers
+    return Nodes(
+        names.alias("node"), dict(labels), titles=titles if titles.count() else None
+    ), numbers
 
 
 def _filled(parts: list[Array | None], sizes: list[int], kind: type) -> Array | None:

@@ -14,7 +14,7 @@ def parties_in(
     texts: pl.Series, config: Config, is_text: bool = False
 ) -> tuple[pl.Series, list[str]]:
     """The pattern's first group, or else its match, and the doubts. Other texts stay whole."""
-    is_text |= says(texts.name, "narration", "memo", "remark")
+    is_text |= says(texts.name, "narration", "maybe_narration", "memo", "remark")
     is_ids = says(texts.name, "account") and not config.target_column
     if texts.dtype != pl.String or not (is_text or (config.counterparty_pattern and not is_ids)):
         return texts, []

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.sources.columns import Roles, roles_of, says
+from qmotif.sources.columns import Roles, roles_of, says, words
 from qmotif.sources.table import Table, as_text
 from qmotif.sources.values.times import read_times, without_period
 from quantum_core.errors import InputError
@@ -57,11 +57,16 @@ def _holds_dates(column: pl.Series) -> bool:
     return 10 * cells.str.contains(_DATE).sum() > 9 * len(cells)
 
 
+def may_be_zone(name: str, roles: Roles) -> bool:
+    is_local = roles.time and not {"utc", "gmt"} & set(words(" ".join(roles.time)))
+    return bool(is_local) and says(name, "zone") and not says(name, "account")
+
+
 def _with_zone(roles: Roles, frame: pl.DataFrame, config: Config) -> Roles:
     """A column of zones is part of the time, if every time can be read with it."""
-    for zone in (
-        name for name in frame.columns if says(name, "zone") and not says(name, "account")
-    ):
+    for zone in (name for name in frame.columns if may_be_zone(name, roles)):
+        if as_text(frame[zone]).str.contains(r"^[-+]?[0-9]{1,3}$").any():  # Hours or minutes?
+            continue
         joined = roles._replace(time=(*roles.time, zone))
         sample = frame.select(joined.time).filter(pl.col(zone).is_first_distinct())
         plain = without_period(config).model_copy(update={"date_order": config.date_order or "dmy"})

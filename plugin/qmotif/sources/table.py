@@ -120,7 +120,8 @@ class Table:
     balances: pl.DataFrame = field(default_factory=pl.DataFrame)
     """For each `account` with a balance: whether it `reconciled`, or else the `line` and `gap`."""
     currency: str | None = None
-    """The one that the amounts' header names."""
+    unit: str = ""
+    """Those that the amounts' header names."""
 
     @classmethod
     def of(

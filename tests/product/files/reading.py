@@ -1,3 +1,4 @@
+import qmotif
 from qmotif import Config
 from qmotif.sources.memory import MemorySource
 from qmotif.sources.network import Needs
@@ -36,3 +37,12 @@ def dated(header, *rows, delimiter=","):
     """A table whose rows begin with a day of May 2023, given as a number."""
     split = (row.partition(delimiter) for row in rows)
     return "\n".join([header, *(f"2023-05-{int(day):02}{mark}{rest}" for day, mark, rest in split)])
+
+
+def kept(source, start, **options):
+    """Where the money of an account ended."""
+    return {
+        each.node: each.kept
+        for each in qmotif.trace(source, [start], **options).accounts
+        if each.kept
+    }

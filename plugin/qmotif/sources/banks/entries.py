@@ -1,7 +1,7 @@
 """What the banks' formats share: entries between two balances, as one statement table."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -46,7 +46,7 @@ class Statement(NamedTuple):
 def sheet_of(
     statements: Sequence[Statement], config: Config, warnings: Sequence[str] = ()
 ) -> Sheet:
-    periods, accounts, entries = [], [], []
+    periods, accounts, entries = [], [], list[Entry]()
     for each in statements:
         span = len(entries), len(entries) + len(each.entries)
         if each.opening is not None or each.closing is not None:
@@ -80,7 +80,10 @@ def sheet_of(
     )
     frame = frame.select(c for c in frame if c.count() or c.name == "counterparty")
     return Sheet(
-        frame, rows["line"].to_numpy(), warnings=(*warnings, *doubts), periods=tuple(periods)
+        frame,
+        rows["line"].to_numpy(),
+        warnings=(*warnings, *doubts, *_missing(statements)),
+        periods=tuple(periods),
     )
 
 
@@ -100,6 +103,24 @@ def with_openings(sheet: Sheet, everyone: Sequence[Sheet]) -> Sheet:
         start, stop = (period.start + int((days <= day).sum()) for day in (last.day, period.day))
         periods.append(period._replace(opening=last.closing, start=start, stop=stop))
     return replace(sheet, periods=tuple(periods)) if periods else sheet
+
+
+def _missing(statements: Sequence[Statement]) -> Iterator[str]:
+    """Each of an account's statements but one opens with the balance that another closed with."""
+    closings = {(each.account, each.closing) for each in statements}
+    starts: dict[tuple[str, str | None], float] = {}
+    for each in statements:
+        if not each.entries or each.opening is None or (each.account, each.opening) in closings:
+            continue
+        if (
+            starts.setdefault((each.account, each.entries[0].currency), each.opening)
+            != each.opening
+        ):
+            yield (
+                f"A statement of {each.account!r} may be missing: none closes with {each.opening:.15g}, "
+                f"the balance before line {each.entries[0].line}."
+            )
+            return
 
 
 def _with_own_ids(entries: list[Entry]) -> list[Entry]:

@@ -14,7 +14,8 @@ from quantum_core.errors import InputError
 _FIELD = re.compile(r"(?m)^:(20|25|6[01245]|90)[A-Z]?:")
 """Those that end the entry before them. An entry is a field 61 with its field 86."""
 _ENVELOPE = re.compile(r"(?m)^-?\}.*$|^\{[1-5S]:.*?(?:\{4:|$)|[\x01\x03]")
-_IBAN = re.compile(r"(?<![A-Z0-9])[A-Z]{2}[0-9]{2}[A-Z0-9]{11,30}(?![A-Z0-9])")
+_IBAN = re.compile(r"(?<![A-Z0-9])[A-Z]{2}[0-9]{2}(?!ZZZ)[A-Z0-9]{11,30}(?![A-Z0-9])")
+"""With ZZZ, it is a creditor's id."""
 _TAGGED_ACCOUNT = re.compile(r"/(?:IBAN|CNTP|ACCT)/([^/]+)")
 _TAGGED_NAME = re.compile(r"/NAME/([^/]+)|/CNTP/[^/]*/[^/]*/([^/]+)|/(?:BENM|ORDP)/([^/]+)")
 """As Dutch and other banks structure field 86. German ones number its parts, as in `?32`."""
@@ -85,14 +86,15 @@ def _bare(account: str, currency: str | None) -> str:
 def _entry(found: dict[str, Any], line: int, account: str, currency: str | None) -> Entry:
     details = found.get("transaction_details") or ""
     joined = details.replace("\n", "")
-    ibans = _IBAN.findall(f"{found.get('extra_details') or ''} {joined}")
+    names = [found.get("applicant_name"), *map("".join, _TAGGED_NAME.findall(joined))]
     parties = [
         found.get("applicant_iban"),
         found.get("gvc_applicant_iban"),
         *_TAGGED_ACCOUNT.findall(joined),
     ]
+    # Beside a name, an IBAN in the free text may be anyone's.
+    ibans = _IBAN.findall(f"{found.get('extra_details') or ''} {'' if any(names) else joined}")
     parties += [iban for iban in ibans if iban != account]
-    names = [found.get("applicant_name"), *map("".join, _TAGGED_NAME.findall(joined))]
     party, name = (
         next((text.strip() for text in texts if text and text.strip()), None)
         for texts in (parties, names)

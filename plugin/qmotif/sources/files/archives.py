@@ -38,7 +38,8 @@ def read_unpacked(path: str) -> File:
             file = File(path, _read_up_to(sys.stdin.buffer, MAX_BYTES))
         else:
             with Path(path).open("rb") as stream:
-                file = File(path, _read_up_to(stream, MAX_BYTES))
+                is_small = 0 < Path(path).stat().st_size <= MAX_BYTES  # A pipe has no size.
+                file = File(path, stream.read() if is_small else _read_up_to(stream, MAX_BYTES))
     except InputError:
         raise
     except (OSError, ValueError) as error:

@@ -161,7 +161,12 @@ def _plain_blocks(stream: io.BytesIO, dialect: _Dialect, layout: Layout) -> Iter
         if cells is None:
             cells = _any_cells(block, dialect, width)
         yield cells.with_row_index("line", line)
-        line += block.count(b"\n")
+        line += _count(block, "\n")
+
+
+def _count(block: bytes, sign: str) -> int:
+    """Several times faster than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(sign)))
 
 
 def _regular_cells(block: bytes, delimiter: str, width: int) -> pl.DataFrame | None:
@@ -173,7 +178,7 @@ def _regular_cells(block: bytes, delimiter: str, width: int) -> pl.DataFrame | N
         )
     except pl.exceptions.PolarsError:
         return None
-    surplus = block.count(delimiter.encode()) - len(cells) * (width - 1)
+    surplus = _count(block, delimiter) - len(cells) * (width - 1)
     if surplus or any(column.has_nulls() for column in cells):
         return None
     return cells.with_columns(cells=pl.lit(width, pl.UInt32), extra=pl.lit(""))

@@ -68,7 +68,9 @@ def sniff_delimiter(lines: Sequence[str], quote: str) -> str:
         numeric = all(re.fullmatch(r"\d+ \d+", " ".join(row[:2])) for row in rows[-5:])
         return split + 0.25 * (numeric and "\t" not in lines[-1]), False
 
-    return max(DELIMITERS.values(), key=score)
+    present = [delimiter for delimiter in DELIMITERS.values() if delimiter in "".join(lines)]
+    is_plain = len(present) == 1 and present != ["\t"]
+    return present[0] if is_plain else max(DELIMITERS.values(), key=score)
 
 
 def find_layout(rows: Sequence[Row], config: Config, comment: list[str] | None = None) -> Layout:

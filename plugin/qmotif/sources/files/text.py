@@ -38,7 +38,9 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
         warnings.append(
             "The file is not UTF-8 and was read as Windows-1252; encoding changes that."
         )
-    data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
+    if codecs.BOM_UTF8[0] in data:  # One byte is found many times faster than three.
+        data = data.replace(codecs.BOM_UTF8, b"")
+    data = data.removesuffix(b"\x1a")
     if b"\r" in data:
         data = (
             re.sub(rb"\r+\n|\r", b"\n", data)

@@ -34,7 +34,9 @@ def balance_column(names: Sequence[str], config: Config) -> str | None:
     if config.balance_property:
         wanted = config.balance_property
         return None if is_off(wanted, names) else column_named(names, wanted, "balanceProperty")
-    found = [n for n in names if says(n, "balance") and not says(n, "before", "not_balance")]
+    # A payer's balance beside a list of payments moves with rows that are elsewhere.
+    others = "before", "not_balance", "payer", "payee", "arrow_start", "arrow_end"
+    found = [name for name in names if says(name, "balance") and not says(name, *others)]
     return min(found, key=lambda name: says(name, "available"), default=None)
 
 

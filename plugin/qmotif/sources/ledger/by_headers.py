@@ -6,7 +6,9 @@ import polars as pl
 from qmotif.config import Config
 from qmotif.sources.columns import time_columns, words
 from qmotif.sources.ledger.indicators import indicator_columns, is_named_indicator, senses_of
+from qmotif.sources.ledger.keys import among, mixed
 from qmotif.sources.ledger.kinds import kind_of
+from qmotif.sources.ledger.readings import days_of, numbers_of
 from qmotif.sources.ledger.turning import (
     DIRECTION_OPTION,
     ODD,
@@ -39,7 +41,7 @@ def by_headers(table: Table, config: Config, payments: bool, signed: Layouts) ->
     signs = split_signs(table.frame[amount])
     if not signs.marked and table.frame.columns not in signed:
         return table
-    odd = _against_headers(table, signs.negative, amount)
+    odd = _against_headers(table, signs.negative, amount, config)
     if odd.any():
         undoes = table.facts["undoes"].to_numpy() if "undoes" in table.facts else np.int8(0)
         table = (
@@ -65,7 +67,7 @@ def by_headers(table: Table, config: Config, payments: bool, signed: Layouts) ->
     )
 
 
-def _against_headers(table: Table, negative: Array, amount: str) -> Array:
+def _against_headers(table: Table, negative: Array, amount: str, config: Config) -> Array:
     """The rows whose sign says that the payee paid, as in a charge or a reversal."""
     is_marked = (
         table.facts["undoes"].to_numpy() > 0 if "undoes" in table.facts else negative & False
@@ -74,14 +76,26 @@ def _against_headers(table: Table, negative: Array, amount: str) -> Array:
         return np.asarray(negative != usual[0])
     if not names_from_and_to(table):
         return negative & False
-    if (owner := owner_of(table)) is None:
-        # Where a file holds both parties' rows, about half have a minus.
-        return negative & (3 * negative.sum() <= len(negative))
-    odd = (negative != (table.sources == owner)) & (table.sources != table.targets)
-    has_plus = table.frame[amount].cast(pl.String).str.starts_with("+").any()
-    if 2 * odd.sum() < len(odd) or (has_plus and not odd.all()):
-        return np.asarray(odd)
-    return np.asarray(~odd & (table.sources != table.targets) & (2 * odd.sum() > len(odd)))
+    # A minus is an exception, or marks what one account paid, or what it was paid. The reading
+    # with the fewest exceptions counts. Where a file holds both parties' rows, half have a minus.
+    is_rare = 3 * negative.sum() <= len(negative) or _follow_twins(table, negative, amount, config)
+    readings = [negative] if is_rare else []
+    if (owner := owner_of(table)) is not None:
+        is_between, odd = table.sources != table.targets, negative != (table.sources == owner)
+        if table.frame[amount].cast(pl.String).str.starts_with("+").any() and not odd.all():
+            return np.asarray(odd & is_between)
+        readings += [rows & is_between for rows in (odd, ~odd) if 2 * rows.sum() < len(rows)]
+    return min(readings, key=np.count_nonzero, default=negative & False)
+
+
+def _follow_twins(table: Table, negative: Array, amount: str, config: Config) -> bool:
+    """Whether each row with a minus comes after one without, of its payer, payee and amount."""
+    keys = mixed(table.sources, table.targets, np.abs(numbers_of(table, amount, config)))
+    if not among(keys[negative], keys[~negative]).all() or (days := days_of(table, config)) is None:
+        return False
+    rows, day = pl.DataFrame({"key": keys, "day": days, "minus": negative}), pl.col("day")
+    is_later = day.filter("minus").min() > day.filter(~pl.col("minus")).min()
+    return bool(rows.group_by("key").agg(is_later)["day"].all())
 
 
 def with_unused_indicator(table: Table, by_cells: bool = False) -> Table:

@@ -59,9 +59,9 @@ def best_chain(rows: Rows, is_unsigned: bool = False) -> tuple[Chain, bool]:
 
     def faults(chain: Chain) -> tuple[int, int]:
         odd = chain.count(STILL) + chain.count(AGAINST) * (not is_unsigned)
-        return chain.count(GAP) + odd, chain.count(GAP)
+        return chain.count(GAP), odd
 
-    forward = np.argsort(rows.books.astype(np.int64) << 32 | np.arange(len(rows.books)))
+    forward = np.argsort(rows.books, kind="stable")
     steps = np.sign(np.diff(rows.days[forward]))[np.diff(rows.books[forward]) == 0]
     trend = np.nansum(steps)
     orders = [forward, forward[::-1]][:: -1 if trend < 0 else 1]

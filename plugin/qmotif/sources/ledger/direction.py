@@ -18,6 +18,7 @@ from qmotif.sources.ledger.turning import (
     marked,
     money_column,
     names_from_and_to,
+    owner_of,
     spent,
     turned,
     unsigned,
@@ -203,6 +204,11 @@ def _by_sign(table: Table, config: Config, is_asked: bool) -> Table:
     why = ""
     if is_asked:
         is_reversed = config.direction_column == "reversed-sign"
+        if names_from_and_to(table) and owner_of(table) is not None and np.ptp(table.sources):
+            table = table.warning(
+                f"The headers name payer and payee, yet {DIRECTION_OPTION} turned rows round by their "
+                "signs. Unless the payer's column holds the statement's account, leave that option out."
+            )
     elif votes and votes.usual != votes.reverse:
         why = f", as {votes.column} shows"
     if not is_asked and not is_reversed and not signs.worded:

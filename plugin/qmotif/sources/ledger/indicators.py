@@ -60,7 +60,11 @@ def indicator_columns(frame: pl.DataFrame, others: Sequence[str]) -> Iterator[tu
         named = is_named_indicator(column.name)
         if _PRODUCTS & set(words(column.name)):
             continue
-        if not named and not any(_meanings(column.head(_SAMPLE)).values()):
+        if not named and (
+            column.dtype.is_numeric()
+            or column.dtype.is_temporal()
+            or not any(_meanings(column.head(_SAMPLE)).values())
+        ):
             continue
         meanings = _meanings(column)
         senses = set(meanings.values())

@@ -9,6 +9,8 @@ import polars as pl
 from qmotif.config import Config
 from qmotif.sources.columns import column_named, says, words
 from qmotif.sources.ledger.indicators import may_be_indicator
+from qmotif.sources.ledger.keys import among, mixed
+from qmotif.sources.ledger.kinds import kind_of
 from qmotif.sources.ledger.turning import HINTED, SURE, marked
 from qmotif.sources.table import Table, as_text
 from qmotif.sources.vocabulary import any_of, known
@@ -67,6 +69,9 @@ def with_marks(table: Table) -> Table:
         for meaning, strength in (("undone", HINTED), ("reversal", SURE)):
             found = kinds.filter(having(kinds, any_of(meaning)) & ~having(kinds, any_of("fee")))
             table = marked(table, _are(column, found), strength)
+        refunds = _are(column, kinds.filter(having(kinds, any_of("refund"))))
+        if refunds.any() and kind_of(table.ends) != "statement":  # Or its sign gives its way.
+            table = marked(table, copying_ends(table, refunds), SURE)
     for column in text_columns(table, "narration", "memo", "remark"):
         table = marked(table, having(column, any_of("reversal", "undone")), HINTED)
     for column in table.frame:
@@ -77,6 +82,13 @@ def with_marks(table: Table) -> Table:
             marks = known("reversed_debit", "reversed_credit")
             table = marked(table, _are(column, pl.Series([*marks, *map(str.upper, marks)])), SURE)
     return table
+
+
+def copying_ends(table: Table, rows: Array) -> Array:
+    """Those of some rows that have the payer and the payee of another, and never the other way round."""
+    pairs = mixed(table.sources, table.targets)
+    is_answer = among(mixed(table.targets, table.sources), pairs[~rows])
+    return np.asarray(rows & among(pairs, pairs[~rows]) & ~is_answer)
 
 
 def _are(column: pl.Series, cells: pl.Series) -> Array:

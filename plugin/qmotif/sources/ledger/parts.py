@@ -1,6 +1,7 @@
 """One payment in several rows: a split beside its parts, or an output once for each input."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import polars as pl
@@ -8,12 +9,13 @@ import polars as pl
 from qmotif.config import Config
 from qmotif.sources.columns import MONEY_WORDS, says, words
 from qmotif.sources.ledger.marks import having, is_set, text_columns
-from qmotif.sources.ledger.readings import numbers_of
+from qmotif.sources.ledger.readings import days_of, numbers_of
 from qmotif.sources.roles import roles_in
 from qmotif.sources.table import Table, as_text
 from qmotif.sources.vocabulary import any_of
 from quantum_core.runtime.arrays import Array
 
+_ROUNDING = 1e-12
 _MOST_PARTS = 50
 """Of a split. They follow it, and no search for their end goes further."""
 
@@ -27,7 +29,11 @@ def without_splits(table: Table, config: Config) -> Table:
     if not is_marked.any() or not (roles := roles_in(table, config, recognise=True)).amount:
         return table
     amounts = numbers_of(table, roles.amount, config)
+    days = days_of(table, config)
     families = _adjacent(amounts, is_marked)
+    families = {
+        p: rows for p, rows in families.items() if days is None or np.all(days[rows] == days[p])
+    }
     for link in links if roles.id else ():
         ids = pl.DataFrame({"id": as_text(table.frame[str(roles.id)])}).with_row_index("parent")
         parts = pl.DataFrame({"id": as_text(link)}).with_row_index("part").filter(is_set(link))
@@ -35,28 +41,29 @@ def without_splits(table: Table, config: Config) -> Table:
         families |= dict(found.group_by("parent").agg("part").rows())
     twice = np.zeros(len(amounts), bool)
     for parent, rows in families.items():
-        if len(rows) > 1 and np.isclose(amounts[rows].sum(), amounts[parent], rtol=1e-12):
+        if len(rows) > 1 and np.isclose(amounts[rows].sum(), amounts[parent], rtol=_ROUNDING):
             is_payers, is_payees = (
                 np.all(e[rows] == e[parent]) for e in (table.sources, table.targets)
             )
-            if is_payers or is_payees:
+            if (is_payers and is_payees) or ((is_payers or is_payees) and is_marked[rows].all()):
                 twice[rows if is_payers and is_payees else parent] = True
     return table.excusing({"split": twice})
 
 
 def _adjacent(amounts: Array, is_marked: Array) -> dict[int, list[int]]:
-    """Each row that the marked rows just below or above it add up to, with those."""
+    """Each row that those just below or above it add up to, with those, if it or they are marked."""
     families = {}
-    for step in (-1, 1):
-        for first in np.flatnonzero(is_marked).tolist():
-            parent, row, total = first - step, first, 0.0
-            while min(parent, row) >= 0 and max(parent, row) < len(amounts) and is_marked[row]:
-                total += amounts[row]
-                if row != first and abs(total - amounts[parent]) <= 1e-12 * abs(total):
-                    families[parent] = list(range(first, row + step, step))
-                if parent in families or abs(row - first) > _MOST_PARTS:
-                    break
-                row += step
+    near = np.flatnonzero(is_marked | np.roll(is_marked, 1) | np.roll(is_marked, -1))
+    for parent, step in product(near.tolist(), (-1, 1)):
+        total = 0.0
+        for row in range(parent + step, parent + step * _MOST_PARTS, step):
+            if not (0 <= row < len(amounts) and (is_marked[row] or is_marked[parent])):
+                break
+            total += amounts[row]
+            if abs(total) >= abs(amounts[parent]) * (1 - _ROUNDING):
+                if row != parent + step and abs(total - amounts[parent]) <= _ROUNDING * abs(total):
+                    families[parent] = list(range(parent + step, row + step, step))
+                break
     return families
 
 

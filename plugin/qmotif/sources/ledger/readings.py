@@ -1,5 +1,7 @@
 """Amounts and times for comparing rows. A doubt about them is left to the task that uses them."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -7,6 +9,7 @@ from qmotif.config import Config
 from qmotif.sources.roles import roles_in
 from qmotif.sources.table import Table
 from qmotif.sources.values.amounts import parse_amounts
+from qmotif.sources.values.dates import plain_iso
 from qmotif.sources.values.numbers import plain_numbers
 from qmotif.sources.values.signs import split_signs
 from qmotif.sources.values.times import read_times, without_period
@@ -56,3 +59,23 @@ def days_of(table: Table, config: Config, exact: bool = False) -> Array | None:
             raise doubt
         return times.values / (times.per_second * _DAY if times.per_second else 1)
     return None
+
+
+def with_plain_values(table: Table, config: Config) -> Table:
+    """Amounts and times that are written as programs write them are parsed once, for all steps."""
+    roles, parsed = roles_in(table, config, recognise=True), []
+    for name in {roles.amount, *roles.time * (len(roles.time) == 1)} - {None, *table.end_columns}:
+        column = table.frame[str(name)]
+        if (
+            column.dtype != pl.String
+            or config.decimal == "comma"
+            or column.str.starts_with("+").any()
+        ):
+            continue
+        if name == roles.amount:
+            parsed.append(None if table.doubt_point else plain_numbers(column))
+        elif (seconds := plain_iso(column)) is not None:
+            parsed.append((seconds * 1000).cast(pl.Int64).cast(pl.Datetime("ms")))
+        elif not (whole := column.cast(pl.Int64, strict=False)).has_nulls():
+            parsed.append(whole)
+    return replace(table, frame=table.frame.with_columns(c for c in parsed if c is not None))

@@ -25,6 +25,8 @@ from qmotif.sources.table import Table, as_text
 from quantum_core.runtime.arrays import Array
 
 _OFF = "balanceProperty (--balance-property) set to none turns the check off."
+_MOST_STILL = 0.75
+"""The share of rows that may move no money, as where each payment follows its authorisations."""
 _NAMED = 5
 """The accounts that a message names. The report has the others."""
 
@@ -54,8 +56,10 @@ def reconciled(table: Table, config: Config) -> Table:
     found = pl.DataFrame({"node": accounts[order], "row": order, "gap": gaps[order]})
     checks = found.filter(pl.col("gap") != 0, pl.col("gap").is_not_nan()).with_columns(line=None)
     is_checked = np.bincount(accounts, ~np.isnan(gaps), len(table.nodes.names)) > 0
-    periods = _by_periods(table, rows, accounts, amount, config)
+    periods = _by_periods(table, rows, order, accounts, amount, config)
     is_checked[periods["node"]] = True
+    proven = np.isin(accounts, periods.filter(pl.col("gap").abs().max().over("node") == 0)["node"])
+    table = table.knowing(proven=proven | (gaps == 0))
     checks = pl.concat([checks, periods.filter(pl.col("gap") != 0)], how="vertical_relaxed")
     return _with_verdicts(table, np.flatnonzero(np.bincount(accounts)), is_checked, checks)
 
@@ -87,7 +91,7 @@ def _by_running_balance(
                 f"debt, they go the wrong way: check {DIRECTION_OPTION}, or debitColumn and creditColumn."
             )
     # A balance that hardly ever moves is no running one. And an option is not overruled.
-    if 2 * chain.count(STILL) > moving.sum():
+    if chain.count(STILL) > _MOST_STILL * moving.sum():
         chain.verdicts[chain.verdicts == STILL] = GAP
     if config.direction_column or config.debit_column:
         chain.verdicts[chain.verdicts == AGAINST] = GAP
@@ -152,7 +156,7 @@ def _with_turns(table: Table, rows: Rows, chain: Chain) -> Table:
 
 
 def _by_periods(
-    table: Table, rows: Rows, accounts: Array, amount: str, config: Config
+    table: Table, rows: Rows, order: Array, accounts: Array, amount: str, config: Config
 ) -> pl.DataFrame:
     """A row for each pair of an opening and a closing balance."""
     found = []
@@ -162,7 +166,16 @@ def _by_periods(
     for period in table.periods:
         ends = ends_of(period, table, amount, config)
         node = numbers.get(period.account) if period.account else accounts[0]
-        if node is None or np.isnan(ends).any() or (not period.account and np.ptp(accounts)):
+        if node is None or (not period.account and np.ptp(accounts)):
+            continue
+        if np.isnan(ends).sum() == 1 and len(own := order[accounts[order] == node]):
+            # A running balance gives the other end.
+            running = [
+                rows.balances[own[0]] - rows.moves[own[0]] * ~rows.idle[own[0]],
+                rows.balances[own[-1]],
+            ]
+            ends = np.where(np.isnan(ends), running, ends)
+        if np.isnan(ends).any():
             continue
         span = slice(*table.facts["position"].search_sorted(pl.Series([period.start, period.stop])))
         counts = (accounts[span] == node) & ~rows.idle[span]
@@ -185,7 +198,7 @@ def _with_verdicts(table: Table, nodes: Array, is_checked: Array, gaps: pl.DataF
         where = (
             table.place(row)
             if row is not None
-            else f"at its close{f', on line {line},' if line else ''}"
+            else "at its close" + f", on line {line}," * bool(line)
         )
         size = np.format_float_positional(abs(gap), 8, trim="-")
         table = table.warning(

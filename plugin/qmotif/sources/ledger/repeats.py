@@ -4,14 +4,17 @@ Rows can be one payment only if they agree in payer, payee, amount and currency.
 one account's statement, nothing but an id makes two rows one.
 """
 
+from itertools import pairwise
+
 import numpy as np
 import polars as pl
 
 from qmotif.config import Config
 from qmotif.sources.columns import Roles, is_hash
+from qmotif.sources.ledger.keys import among, mixed, occurrences, repeating
 from qmotif.sources.ledger.mirrors import BOOKING_DAYS, DOUBTFUL_DAYS, mirrored
 from qmotif.sources.ledger.readings import days_of, numbers_of
-from qmotif.sources.ledger.turning import PAYEE, PAYER, may_copy_ends
+from qmotif.sources.ledger.turning import HINTED, PAYEE, PAYER, may_copy_ends
 from qmotif.sources.roles import roles_in
 from qmotif.sources.table import Table, as_text
 from qmotif.sources.values.amounts import currency_codes
@@ -34,21 +37,27 @@ def counted_once(table: Table, config: Config) -> Table:
     if not (is_several or has_sides or (roles.id and _may_repeat(table.frame[roles.id]))):
         return table
     rows = comparable(table, roles, config)
+    if is_several:
+        rows = _with_habits(rows)
     if roles.id:
         rows, doubts = _by_id(rows, roles, config, "moved" in table.facts)
         table = table.warning(*doubts)
+    # Most rows of a list are like no other, and need no second look.
+    is_suspect = (rows["side"] != 0).to_numpy(writable=True)
+    is_suspect[repeating(_key(rows, _SAME[:3]))] = True
+    is_clear = ~_others(table, rows["row"].filter(~is_suspect))
+    rows = rows.filter(is_suspect)
     # Without times, two files may as well hold the rent of two months.
     overlaps = is_several and bool(roles.time)
     if overlaps:
         book = pl.when(_ID.is_null()).then(_FILE).otherwise(-1)
         rows = _without_overlap(rows, ["side", "day", "mark"], book)
-    repeated = _others(table, rows["row"])
+    repeated = _others(table, rows["row"]) & ~is_clear
     rows, doubtful = _without_mirrors(rows, is_several)
-    in_both = _others(table, rows["row"]) & ~repeated
+    in_both = _others(table, rows["row"]) & ~repeated & ~is_clear
     if overlaps:
         rows = _without_overlap(rows, ["day"], _SIDE == 0)
-        whole_days = (_DAY.floor() == _DAY).all().over(_FILE)
-        rows = rows.with_columns(date=_DAY.floor(), whole_days=whole_days).sort("whole_days", "row")
+        rows = rows.with_columns(date=_DAY.floor()).sort("whole_days", maintain_order=True)
         rows = _without_overlap(rows, ["date", "mark"], pl.col("whole_days"))
         doubtful += _also_in_lists(rows)
     elif is_several:
@@ -63,7 +72,8 @@ def counted_once(table: Table, config: Config) -> Table:
     sides = np.zeros(len(table.sources), np.int8)
     sides[rows["row"]] = rows["side"]
     table = table.knowing(side=sides)
-    return table.leaving_out({"inBothStatements": in_both, "repeated": _others(table, rows["row"])})
+    repeated = _others(table, rows["row"]) & ~is_clear
+    return table.leaving_out({"inBothStatements": in_both, "repeated": repeated})
 
 
 def comparable(table: Table, roles: Roles, config: Config) -> pl.DataFrame:
@@ -84,6 +94,7 @@ def comparable(table: Table, roles: Roles, config: Config) -> pl.DataFrame:
         side=facts["side"].fill_null(0) if "side" in facts else pl.lit(0, pl.Int8),
         by_sign=facts["by_sign"].fill_null(False) if "by_sign" in facts else False,
         file=facts["file"].to_physical().cast(pl.Int32) if "file" in facts else 0,
+        undoes=facts["undoes"].fill_null(0) > HINTED if "undoes" in facts else False,
         mark=facts["mark"] if "mark" in facts else pl.lit(""),
         id=payment_ids(table, roles) if roles.id else pl.lit(None, pl.String),
     )
@@ -134,7 +145,9 @@ def _by_id(
     rows = rows.filter(~pl.col("row").is_in(shared.filter("again")["row"].implode()))
     settled = pl.col("row").is_in(shared.filter("both")["row"].implode())
     rows = rows.with_columns(side=pl.when(settled).then(BOTH).otherwise(_SIDE).cast(pl.Int8))
-    kept = shared.filter(~pl.col("again"))
+    kept = shared.filter(
+        ~pl.col("again"), ~pl.col("undoes")
+    )  # A reversal may have its payment's id.
     clashes = kept.filter(~pl.struct("id", "file", "side").is_first_distinct())
     doubts = []
     if len(clashes) and not is_chain:
@@ -155,19 +168,27 @@ def _are_numbered_by_file(rows: pl.DataFrame) -> bool:
 
 def _without_overlap(rows: pl.DataFrame, keys: list[str], book: pl.Expr) -> pl.DataFrame:
     """Of rows that are alike, as many stay as the book that has most of them holds."""
-    alike = [*_SAME, *keys]
-    rows = rows.with_columns(book=book)
-    if rows["book"].n_unique() < 2:
+    books = rows.select(book).to_series()
+    if books.n_unique() < 2:
         return rows
-    shared = rows.filter(pl.struct(alike).is_duplicated() & _DAY.is_not_nan())
-    shared = shared.with_columns(turn=pl.int_range(pl.len()).over(*alike, "book"))
-    is_told_apart = _ID.is_not_null() & _ID.first().is_not_null()
-    again = shared.filter(((pl.int_range(pl.len()) > 0) & ~is_told_apart).over(*alike, "turn"))
-    return rows.filter(~pl.col("row").is_in(again["row"].implode()))
+    alike = _key(rows, [*_SAME, *keys])
+    places = mixed(alike, occurrences(mixed(alike, books.to_numpy())))
+    is_first, has_id = (
+        pl.Series(places).is_first_distinct().to_numpy(),
+        rows["id"].is_not_null().to_numpy(),
+    )
+    is_told_apart = has_id & among(places, places[is_first & has_id])
+    return rows.filter(is_first | is_told_apart | np.isnan(rows["day"].to_numpy()))
+
+
+def _key(rows: pl.DataFrame, names: list[str]) -> Array:
+    return rows.select(names).hash_rows().to_numpy()
 
 
 def _without_mirrors(rows: pl.DataFrame, is_several: bool) -> tuple[pl.DataFrame, int]:
     """The rows without the payee's half of each payment, and how many more may be such a half."""
+    if not ((rows["side"] != 0).any() or (is_several and (rows["guess"] != 0).any())):
+        return rows, 0
     # Two banks give a payment two ids. Where they gave one, another id is another payment.
     sharing = rows.filter(_SIDE == BOTH).select("source", "target")
     told_apart = rows.filter(_ID.is_not_null()).join(sharing, ["source", "target"], "semi")
@@ -181,7 +202,9 @@ def _without_mirrors(rows: pl.DataFrame, is_several: bool) -> tuple[pl.DataFrame
     doubtful = len(mirrored(rows.filter(~pl.col("by_sign")), _SAME[:2], DOUBTFUL_DAYS)[0])
     guessed = rows.filter(pl.col("by_sign"))
     if is_several:
-        guessed = pl.concat([guessed, _with_guessed_sides(rows.filter(_SIDE == 0))])
+        guessed = pl.concat(
+            [guessed, rows.filter(_SIDE == 0, pl.col("guess") != 0).with_columns(side="guess")]
+        )
     return rows, doubtful + len(mirrored(guessed, _SAME, BOOKING_DAYS)[0])
 
 
@@ -190,22 +213,26 @@ def _also_in_lists(rows: pl.DataFrame) -> int:
     listed = rows.filter(_SIDE == 0)
     if not 0 < len(listed) < len(rows):
         return 0
-    listed = listed.filter(_with_guessed_sides(listed)["side"] == 0)  # Those are counted already.
+    listed = listed.filter(guess=0)  # Those are counted already.
     booked = rows.filter((_SIDE != 0) & ~pl.col("by_sign"))
     both = pl.concat([listed.with_columns(side=PAYER), booked.with_columns(side=PAYEE)])
     return len(mirrored(both, _SAME, BOOKING_DAYS)[0])
 
 
-def _with_guessed_sides(rows: pl.DataFrame) -> pl.DataFrame:
-    """A list of payments that all have one account in common may be that account's statement."""
-    source, target = pl.col("source"), pl.col("target")
-    owners = [
-        pl.when(((source == end.first()) | (target == end.first())).all()).then(end.first())
-        for end in (source, target)
-    ]
-    owner = pl.coalesce(owners).over(_FILE)
-    side = pl.when(source == owner).then(PAYER).when(target == owner).then(PAYEE).otherwise(0)
-    return rows.with_columns(side=side.cast(pl.Int8))
+def _with_habits(rows: pl.DataFrame) -> pl.DataFrame:
+    """Whether a row's file has only dates, and a `guess` at its side: a list of payments that all
+    have one account in common may be that account's statement."""
+    files, sources, targets, days = (
+        rows[name].to_numpy() for name in ("file", "source", "target", "day")
+    )
+    guess, whole_days = np.zeros(len(rows), np.int8), np.zeros(len(rows), bool)
+    for start, stop in pairwise([0, *np.flatnonzero(np.diff(files)) + 1, len(rows)]):
+        own = slice(start, stop)
+        whole_days[own] = np.array_equal(np.floor(days[own]), days[own])
+        for owner in (targets[start], sources[start]):
+            if np.all((sources[own] == owner) | (targets[own] == owner)):
+                guess[own] = np.where(sources[own] == owner, PAYER, PAYEE)
+    return rows.with_columns(guess=pl.Series(guess), whole_days=pl.Series(whole_days))
 
 
 def _others(table: Table, rows: pl.Series) -> Array:

@@ -6,8 +6,7 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.sources.ledger.keys import among, mixed
-from qmotif.sources.ledger.marks import having
+from qmotif.sources.ledger.marks import copying_ends, having
 from qmotif.sources.ledger.repeats import comparable
 from qmotif.sources.ledger.turning import HINTED, PAYEE, may_copy_ends, swapped
 from qmotif.sources.roles import roles_in
@@ -25,10 +24,9 @@ def without_reversed(table: Table, config: Config) -> Table:
     reversed_rows, reversals = _paired(table, config, np.ones(len(table.sources), bool))
     lone = (table.facts["undoes"].fill_null(0).to_numpy() > HINTED) & ~reversals
     if lone.any():
-        pairs = mixed(table.sources, table.targets)
-        ordinary = pairs[~lone & ~reversals]
-        is_copy = among(pairs, ordinary) & ~among(mixed(table.targets, table.sources), ordinary)
-        table = swapped(table, lone & is_copy & may_copy_ends(table)).warning(
+        table = swapped(
+            table, lone & copying_ends(table, lone | reversals) & may_copy_ends(table)
+        ).warning(
             f"Read as money that went back: {table.some(lone)}. A mark or a sign says so, as in a "
             "reversal or a charge, but no earlier payment between the parties has the amount."
         )

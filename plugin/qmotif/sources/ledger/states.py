@@ -115,7 +115,7 @@ def _judge(column: pl.Series, verdicts: dict[str, str], found: States) -> None:
 def _unused_states(frame: pl.DataFrame) -> Iterator[str]:
     """Under another header, `rejected` may be said of an alert or a customer, so we only ask."""
     for column in frame.select(pl.col(pl.String)):
-        first = _distinct(column.head(_SAMPLE))
+        first = column.head(_SAMPLE).replace("", None).unique().drop_nulls()
         if len(first) > _SHOWN or not any(_DONE.fullmatch(_plain(state)) for state in first):
             continue
         if failed := [state for state in _distinct(column) if _FAILED.fullmatch(_plain(state))]:

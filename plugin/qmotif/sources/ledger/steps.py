@@ -15,7 +15,7 @@ from qmotif.sources.ledger.indicators import is_named_indicator
 from qmotif.sources.ledger.kinds import amount_column, amount_pair, holds_payments
 from qmotif.sources.ledger.marks import dropped_rows, with_marks
 from qmotif.sources.ledger.parts import with_shared_outputs, without_splits
-from qmotif.sources.ledger.readings import numbers_of
+from qmotif.sources.ledger.readings import numbers_of, with_plain_values
 from qmotif.sources.ledger.reconcile import reconciled
 from qmotif.sources.ledger.repeats import counted_once
 from qmotif.sources.ledger.reversals import with_failures_undone, without_reversed
@@ -25,7 +25,7 @@ from qmotif.sources.ledger.turns import with_common_turns
 from qmotif.sources.ledger.undone import undone_doubts, with_failed_ids
 from qmotif.sources.ledger.unused import unused_doubts
 from qmotif.sources.table import Table
-from qmotif.sources.values.units import currency_in
+from qmotif.sources.values.units import currency_in, unit_in
 from quantum_core.errors import InputError
 
 
@@ -43,7 +43,8 @@ def as_payments(table: Table, config: Config, payments: bool, signed: Layouts = 
     table = replace(table.noting(*states.notes).warning(*states.warnings), is_payments=is_payments)
     if table.selected or not is_payments:  # Of a database, only some properties and rows are read.
         return directed(table.without_excused(), config, payments, signed)
-    table = with_marks(replace(table, currency=_currency_in_headers(table, config)))
+    table = with_plain_values(table, config) if payments else table
+    table = with_marks(_with_units(table, config))
     if not (
         table.periods or "undoes" in table.facts or balance_column(table.frame.columns, config)
     ):
@@ -54,12 +55,12 @@ def as_payments(table: Table, config: Config, payments: bool, signed: Layouts = 
     return table.warning(*unused_doubts(table, config, payments or bool(config.weight_property)))
 
 
-def _currency_in_headers(table: Table, config: Config) -> str | None:
+def _with_units(table: Table, config: Config) -> Table:
     names = table.frame.columns
-    found = set(
-        map(currency_in, amount_pair(names, config) or [amount_column(names, config) or ""])
-    )
-    return found.pop() if len(found) == 1 else None
+    headers = amount_pair(names, config) or [amount_column(names, config) or ""]
+    found = {(currency_in(header), unit_in(header)) for header in headers}
+    currency, unit = found.pop() if len(found) == 1 else (None, "")
+    return replace(table, currency=currency, unit=unit)
 
 
 def _settled(table: Table, config: Config) -> Table:

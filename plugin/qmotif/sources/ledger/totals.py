@@ -79,12 +79,12 @@ def _filled_totals(frame: pl.DataFrame, ends: Mapping[str, End], config: Config)
     if not len(frame) or not holds_payments(frame.columns, ends, config):
         return found
     last = frame.tail(_LAST_ROWS)
-    if times and moves_something(frame[times[0]].head(_LAST_ROWS)).any():
-        dated = moves_something(last[times[0]])
-        found[-len(last) :] = ~dated & names_total(last)
-    if names_total(frame.tail(1).select(*(end[-1] for end in ends.values()))).any():
-        is_unpaired = frame[ends["source"][-1]][-1] == frame[ends["target"][-1]][-1]
-        found[-1] |= is_unpaired and _sums_up(frame, len(frame) - 1, config)
+    undated = ~moves_something(last[times[0]]) if times else found[:0]
+    if undated.any() and moves_something(frame[times[0]].head(_LAST_ROWS)).any():
+        found[-len(last) :] = undated & names_total(last)
+    payer, payee = (frame[end[-1]].tail(1) for end in ends.values())
+    if payer[0] == payee[0] and names_total(payer.to_frame()).any():
+        found[-1] |= _sums_up(frame, len(frame) - 1, config)
     other = frame[ends["target"][-1]]
     if kind_of(ends) == "statement" and other.dtype == pl.String:
         found |= other.str.contains(rf"(?i)^(?:{_BALANCE})\b").fill_null(False).to_numpy()

@@ -1,7 +1,6 @@
 """One order for the payments of a day, which agrees with every balance that orders some of them."""
 
 import numpy as np
-import polars as pl
 
 from qmotif.config import Config
 from qmotif.sources.ledger.keys import among, mixed, occurrences
@@ -20,14 +19,16 @@ def with_common_turns(table: Table, config: Config) -> Table:
     """Raises the fact `turn` until a payment has the same one in each statement that holds it."""
     if "turn" not in table.facts or not table.facts["turn"].fill_null(0).max():
         return table
+    if "file" not in table.facts and len(table.balances) == 1:  # One statement agrees with itself.
+        return table
     amount, days = roles_in(table, config, recognise=True).amount, days_of(table, config)
     if amount is None or days is None:
         return table
     every_turn = table.facts["turn"].fill_null(0).to_numpy().astype(np.int64)
     chosen = np.flatnonzero(among(days, np.unique(days[every_turn > 0])))
     part, days, own_turns = table.take(chosen), days[chosen], every_turn[chosen]
-    files = part.facts.get_column("file", default=pl.zeros(len(chosen), pl.Int8, eager=True))
-    files, runs = files.to_physical().to_numpy(), part.facts["run"].fill_null(-1).to_numpy()
+    runs = part.facts["run"].fill_null(-1).to_numpy()
+    files = part.facts["file"].to_physical().to_numpy() if "file" in part.facts else runs * 0
     sides = part.facts["side"].fill_null(0).to_numpy() if "side" in part.facts else runs * 0
 
     alike = mixed(part.sources, part.targets, days, numbers_of(part, amount, config))

@@ -11,7 +11,7 @@ from quantum_core.runtime.arrays import Array
 
 
 def with_failed_ids(table: Table, failed: Array, config: Config) -> Table:
-    roles = roles_in(table, config, recognise=False)
+    roles = roles_in(table, config, recognise=True)
     if not roles.id:
         return table
     ids = payment_ids(table.take(failed.nonzero()[0]), roles)
@@ -21,7 +21,7 @@ def with_failed_ids(table: Table, failed: Array, config: Config) -> Table:
 def undone_doubts(table: Table, config: Config) -> Iterator[str]:
     if not table.failed_ids:
         return
-    roles = roles_in(table, config, recognise=False)
+    roles = roles_in(table, config, recognise=True)
     rows = payment_ids(table, roles).is_in(list(table.failed_ids)).arg_true()
     if len(rows):
         yield (

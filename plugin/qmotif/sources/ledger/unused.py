@@ -11,7 +11,7 @@ from qmotif.sources.columns import Roles, is_hash, says
 from qmotif.sources.ledger.balance import fee_columns
 from qmotif.sources.ledger.marks import DROP_OPTION, having, is_set, kind_columns
 from qmotif.sources.ledger.states import status_columns
-from qmotif.sources.roles import roles_in
+from qmotif.sources.roles import may_be_zone, roles_in
 from qmotif.sources.table import Table, as_text
 from qmotif.sources.values.signs import moves_something
 from qmotif.sources.vocabulary import any_of, known
@@ -23,7 +23,11 @@ _RATES = "currencyProperty and rates (--currency-property {!r} --rates {})"
 def unused_doubts(table: Table, config: Config, has_values: bool) -> Iterator[str]:
     """Without `has_values`, the task asks only who paid whom."""
     roles = roles_in(table, config, recognise=True)
-    used = {*table.end_columns, *roles.names, *status_columns(table.frame.columns, config)}
+    used: set[str | None] = {
+        *table.end_columns,
+        *roles.names,
+        *status_columns(table.frame.columns, config),
+    }
     used |= {
         config.type_column,
         config.fee_property,
@@ -36,6 +40,8 @@ def unused_doubts(table: Table, config: Config, has_values: bool) -> Iterator[st
         if column.name in used or column.dtype.is_nested() or not column.count():
             continue
         doubt = _on_zone(column, roles) if has_values else None
+        if is_proven and column.name in kinds:  # But not of its first row.
+            doubt = _on_rows(column.filter(~table.facts["proven"]).append(column.clear(1)), True)
         if not is_proven:
             doubt = (
                 doubt or _on_rows(column, column.name in kinds) or _on_parent(column, table, roles)
@@ -54,7 +60,11 @@ def _on_rows(column: pl.Series, is_kind: bool) -> str | None:
     first = as_text(column.head(_SAMPLE)).str.to_lowercase().replace("", None).drop_nulls()
     truths = known("yes", "no") - {"0", "1", "0.0", "1.0"} - {"t", "f"}
     is_suspect = says(column.name, "doubtful_flag") and first.is_in(list(known("yes", "no"))).all()
-    is_flag = len(first) and first.is_in(list(truths)).all() and not says(column.name, "label")
+    is_flag = (
+        len(first)
+        and first.is_in(list(truths)).all()
+        and not says(column.name, "label", "reversal_flag")
+    )
     if not (is_kind or is_suspect or is_flag):
         return None
     cells = as_text(column.unique()).drop_nulls().sort()
@@ -74,14 +84,14 @@ def _on_parent(column: pl.Series, table: Table, roles: Roles) -> str | None:
         ids = as_text(table.frame[roles.id])
         is_linked = (links.is_in(ids.implode()) & (links != ids)).any()
     else:
-        is_linked = says(column.name, "parent") and is_set(links).any()
+        is_linked = says(column.name, "parent") and bool(is_set(links).any())
     option = DROP_OPTION.format(column.name, "*")
     doubt = f"If the rows that fill it repeat or divide another row, leave them out with {option}."
     return doubt if is_linked else None
 
 
 def _on_zone(column: pl.Series, roles: Roles) -> str | None:
-    if not (roles.time and says(column.name, "zone") and _varies(column)):
+    if not (may_be_zone(column.name, roles) and _varies(column)):
         return None
     joined = "+".join([*roles.time, column.name])
     return (

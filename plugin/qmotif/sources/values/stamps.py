@@ -5,12 +5,16 @@ import time
 import polars as pl
 
 LENGTHS = (8, 10, 12, 14, 17)
+_NO_STAMPS = (21_000_000, 1_899_999_999)
+"""Between 2099-12-31 and 1900-01-01 00h, as digits. Seconds since 1970 lie there until 2030."""
 _SAMPLE = 1000
 _DAYS = {"dmy": "%d%m", "mdy": "%m%d"}
 
 
 def parse_stamps(numbers: pl.Series, order: str | None) -> pl.Series | None:
     """Seconds since 1970, or None unless nearly all of the numbers are such dates."""
+    if not order and numbers.dtype.is_integer() and numbers.is_between(*_NO_STAMPS).all():
+        return None
     readers = [_year_first] + ([lambda digits: _in_order(digits, order)] if order else [])
     sample = _digits(numbers.drop_nulls().gather_every(1 + len(numbers) // _SAMPLE))
     for read in readers:
