@@ -248,7 +248,7 @@ def _is_amounts(column: pl.Series) -> bool:
     if found & {"debit", "credit", "in", "out"} and not column.dtype.is_nested():
         # On a statement, one of the two is empty or zero in each row.
         cells = column.cast(pl.String, strict=False).fill_null("").replace(["NaN", "-"], "")
-        cells = cells.filter(~cells.str.contains("^#[A-Z]"))  # A spreadsheet's errors.
+        cells = cells.str.replace("^#[A-Z].*", "")  # A spreadsheet's errors.
         is_numbers = cells.str.contains(r"^[-+()0-9.,'\s\p{Sc}]*(?:\s[A-Z]{3})?$").all()
         if is_numbers and cells.str.contains(r"^[0.,\s\p{Sc}]*$").any():
             return True
