@@ -1,6 +1,9 @@
 """A statement's rows must add up to its balance, which settles what they leave open."""
 
+from datetime import date
+
 import numpy as np
+import polars as pl
 import pytest
 
 import qmotif
@@ -149,3 +152,34 @@ def test_no_balance_vouches_for_the_first_row(write):
     rows = ["1,m,b,-4,9,Authorisation", "2,m,b,-4,5,Capture", "3,m,c,1,6,Authorisation"]
     assert "'Type=Authorisation'" in said(ledger(write(dated(f"{HEADER},Type", *rows))))
     assert not ledger(write(dated(f"{HEADER},Type", *rows[1:]))).warnings
+
+
+@pytest.mark.parametrize("amount", ["inf", "-Infinity", "1e999"])
+def test_an_endless_amount_is_refused(write, amount):
+    with pytest.raises(qmotif.InputError, match="unreadable amount"):
+        ledger(write(dated(HEADER, *DAYS, f"7,m,b,{amount},9")))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_order_agrees_with_every_accounts_statement(seed):
+    rng = np.random.default_rng(seed)
+    pairs = [rng.permutation(list("abcde"))[:2].tolist() for _ in range(80)]
+    legs = [
+        (n, date(2023, 5, 1 + n // 40), *pair[::way], -way * (n + 1))
+        for n, pair in enumerate(pairs)
+        for way in (1, -1)
+    ]
+    rows = pl.DataFrame(legs, ["n", "date", "account", "counterparty", "amount"], orient="row")
+    rows = rows.with_columns(balance=pl.col("amount").cum_sum().over("account")).sort(
+        "account", "n"
+    )
+    read = qmotif.payments(rows.drop("n"))
+    assert (len(read.to_frame()), read.report.warnings) == (80, [])
+    for account in "abcde":
+        own = read.to_frame().filter((pl.col("source") == account) | (pl.col("target") == account))
+        assert own.sort("time", pl.col("source") == account)["amount"].is_sorted()
+
+
+def test_statements_that_disagree_on_the_order_are_named(write):
+    rows = ["1,a,x,9,9", "2,a,b,-1,8", "2,a,b,-2,6", "1,b,x,9,9", "2,b,a,2,11", "2,b,a,1,12"]
+    assert "could not be brought into one order" in said(ledger(write(dated(HEADER, *rows))))

@@ -29,14 +29,15 @@ def signed_numbers(column: pl.Series, config: Config, doubt_point: bool) -> Arra
     if is_plain and (plain := plain_numbers(column)) is not None:
         column = plain
     if column.dtype.is_numeric():
-        return column.cast(pl.Float64).to_numpy()
+        values = column.cast(pl.Float64).to_numpy()
+        return np.where(np.isinf(values), np.nan, values)
     signs = split_signs(column)
     try:
         numbers, _ = parse_amounts(signs.unsigned, config.decimal, doubt_point)
     except InputError:  # Either mark keeps equal amounts equal.
         numbers, _ = parse_amounts(signs.unsigned, "point", False)
     values = numbers.cast(pl.Float64).to_numpy()
-    return np.where(signs.negative, -values, values)
+    return np.where(np.isinf(values), np.nan, np.where(signs.negative, -values, values))
 
 
 def days_of(table: Table, config: Config, exact: bool = False) -> Array | None:

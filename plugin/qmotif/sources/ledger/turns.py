@@ -9,8 +9,10 @@ from qmotif.sources.roles import roles_in
 from qmotif.sources.table import Table
 from quantum_core.runtime.arrays import Array
 
-_ROUNDS = 12
+_ROUNDS = 500
 """Each passes a turn on to the next account. Statements that contradict each other never agree."""
+_MOST_WORK = 100_000_000
+"""Rows times rounds: a few seconds."""
 _ONWARD_ROUNDS = 4
 """In the first few, an account with no balance pays after it is paid. Round a circle it cannot."""
 
@@ -26,6 +28,7 @@ def with_common_turns(table: Table, config: Config) -> Table:
         return table
     every_turn = table.facts["turn"].fill_null(0).to_numpy().astype(np.int64)
     chosen = np.flatnonzero(among(days, np.unique(days[every_turn > 0])))
+    chosen = chosen[np.argsort(every_turn[chosen], kind="stable")]  # So that twins pair in order.
     part, days, own_turns = table.take(chosen), days[chosen], every_turn[chosen]
     runs = part.facts["run"].fill_null(-1).to_numpy()
     files = part.facts["file"].to_physical().to_numpy() if "file" in part.facts else runs * 0
@@ -47,7 +50,7 @@ def with_common_turns(table: Table, config: Config) -> Table:
     is_unordered[np.where(sides < 0, payees, payers)[chained]] = False
 
     turns = own_turns
-    for number in range(_ROUNDS):
+    for number in range(min(_ROUNDS, _ONWARD_ROUNDS + _MOST_WORK // len(turns) + 1)):
         before = turns
         turns = _highest(payments, turns, len(turns))[payments]
         if number < _ONWARD_ROUNDS:
@@ -57,6 +60,11 @@ def with_common_turns(table: Table, config: Config) -> Table:
         turns[chained] = np.maximum.accumulate(turns[chained] + offsets) - offsets
         if np.array_equal(turns, before):
             break
+    else:
+        table = table.warning(
+            f"The statements could not be brought into one order within a day: {part.some(turns != before)}. "
+            "The payer's statement gives their order."
+        )
     every_turn[chosen] = turns
     return table.knowing(turn=every_turn)
 
