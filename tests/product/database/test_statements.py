@@ -8,8 +8,8 @@ from qmotif import Config
 from qmotif.sources.network import Needs
 from qmotif.stages.payments import payments
 from qmotif.stages.run import open_run
-from tests.product.files.reading import dated, ledger, paid, read, said
 from tests.product.files.banks import mt940
+from tests.product.files.reading import dated, ledger, paid, read, said
 
 STATEMENT = "Date,Account,Counterparty,"
 
@@ -95,10 +95,14 @@ def test_properties_give_direction_states_and_ids(db, debit, credit, options):
 
 def test_a_banks_statement_is_loaded_once_and_its_payments_are_listed(db, write):
     fields = [":61:230501C20,NTRFNONREF//R\n:86:166?31a", ":61:230502D7,NTRFNONREF\n:86:116?31b"]
-    path = write(mt940([*fields, ":61:230503RD7,NTRFNONREF\n:86:116?31b", fields[1].replace("D7", "D2")], 8))
+    path = write(
+        mt940([*fields, ":61:230503RD7,NTRFNONREF\n:86:116?31b", fields[1].replace("D7", "D2")], 8)
+    )
     assert [qmotif.load(path, db.driver).relationships_created for _ in range(2)] == [2, 0]
     read = qmotif.payments(db.driver, node_key="id", min_amount=5)
-    assert read.to_frame().select("id", "source", "target", "amount").rows() == [("R", "a", "5001", 20)]
+    assert read.to_frame().select("id", "source", "target", "amount").rows() == [
+        ("R", "a", "5001", 20)
+    ]
     assert read.left_out_frame().select("reason", "target").rows() == [("belowMinAmount", "b")]
     ids = qmotif.payments(db.driver, node_key="id", id_property="none").to_frame()["id"]
     assert ids.str.contains(":").all()

@@ -13,6 +13,7 @@ from qmotif.sources.identity import described
 from qmotif.sources.joining import joined
 from qmotif.sources.ledger.direction import has_signs
 from qmotif.sources.ledger.kinds import kind_of
+from qmotif.sources.ledger.readings import with_plain_values
 from qmotif.sources.ledger.states import status_columns
 from qmotif.sources.ledger.steps import as_payments
 from qmotif.sources.members import Member, naming
@@ -60,7 +61,8 @@ def one_table(files: dict[str, Table | Sheet], config: Config, payments: bool) -
         if isinstance(found, Sheet) and found.account and len(contents) > 1:
             own = own.model_copy(update={"own_account": None})  # It is for those with no title.
         with naming(name):
-            members.append(Member(name, described(table_of(found, own), own), own))
+            table = described(table_of(found, own), own)
+            members.append(Member(name, with_plain_values(table, own) if payments else table, own))
     signed = defaultdict(list)
     for _, table, own in members:
         if has_signs(table, own):

@@ -64,6 +64,8 @@ def days_of(table: Table, config: Config, exact: bool = False) -> Array | None:
 
 def with_plain_values(table: Table, config: Config) -> Table:
     """Amounts and times that are written as programs write them are parsed once, for all steps."""
+    if config.drop_rows:  # It names cells as they are written.
+        return table
     roles, parsed = roles_in(table, config, recognise=True), []
     for name in {roles.amount, *roles.time * (len(roles.time) == 1)} - {None, *table.end_columns}:
         column = table.frame[str(name)]

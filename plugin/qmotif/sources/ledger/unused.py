@@ -128,7 +128,7 @@ def _on_amounts(column: pl.Series, table: Table, roles: Roles, config: Config) -
     )["cell"][:2]
     return (
         f"Amounts with {one!r} and with {other!r} were compared as they are. Convert them with "
-        f"{_RATES.format(name, f'{one}=1')}, or leave one out with {DROP_OPTION.format(name, other)}."
+        f"{_RATES.format(name, f'{one}=1 --rates {other}=RATE')}, or leave one out with {DROP_OPTION.format(name, other)}."
     )
 
 

@@ -57,8 +57,12 @@ def read_times(frame: pl.DataFrame, roles: Roles, config: Config) -> Times:
     parsed = _parse(_joined(first, rest, config) if rest else first, config)
     is_date = ~np.isnan(parsed.dates)
     has_dates = bool(is_date.any())
-    numbers, warnings = _in_one_unit(parsed.numbers, has_dates, name, config)
-    values = known = np.where(is_date, parsed.dates * scale, numbers) if has_dates else numbers
+    if has_dates and is_date.all():
+        values, warnings = parsed.dates * scale, list[str]()
+    else:
+        numbers, warnings = _in_one_unit(parsed.numbers, has_dates, name, config)
+        values = np.where(is_date, parsed.dates * scale, numbers) if has_dates else numbers
+    known = values
     if not (values.min(initial=0) >= 0 and values.max(initial=0) < np.inf):
         is_known = (values >= 0) & (values < np.inf)
         values, known = np.where(is_known, values, np.nan), values[is_known]
@@ -79,7 +83,7 @@ def read_times(frame: pl.DataFrame, roles: Roles, config: Config) -> Times:
     if dated and config.time_unit is None and unit == 1 and isinstance(config.window, float):
         short = f"The window is {config.window:g} seconds. For days, write 7d."
         warnings += [short] if 0 < config.window < 400 else []
-    if has_dates and not rest and not np.any(parsed.dates[is_date] % 86_400):
+    if has_dates and roles.clocks and not rest and not np.any(parsed.dates[is_date] % 86_400):
         warnings += [
             f"{name!r} holds days, and {other!r} the rest of the time, which was not used. "
             f"Join them with --time-property '{name}+{other}'."
