@@ -18,9 +18,9 @@ LAYERS = [
     {"sources"},
     {"sinks"},
     {"results"},
-    {"stages"},
+    {"stages", "monitor"},
     {"tasks"},
-    {"api"},
+    {"api", "records"},
     {"sidecar", "local", "estimator"},
     {"cli"},
 ]

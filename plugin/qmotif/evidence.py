@@ -22,6 +22,8 @@ class Activity(Row):
     kept: float | None = None
     """What it was paid and did not pay on within the ring."""
     name: str | None = None
+    owner: str | None = None
+    """Who owns the account, if owners were given."""
 
 
 class Ring(Record):
@@ -57,6 +59,8 @@ class Ring(Record):
     """What each kind of evidence adds to `surprise`. The parts sum to it."""
     services: list[Any] = []
     """The members where money stops. Their role is `service`."""
+    watched: list[Any] = []
+    """The members that are on a watch-list, or in a confirmed ring."""
     currency: str | None = None
     """Of `amount`, `activity` and each payment's `amount`, if the payments show it."""
     status: str | None = None

@@ -141,6 +141,15 @@ class _Services(TypedDict, total=False):
     """Also find services from the payments. Default: True."""
 
 
+class _Bank(TypedDict, total=False):
+    owner_relationship: str | None
+    """The type that links an account to its owner, in either direction."""
+    internal_label: str | None
+    """The label of the accounts whose payments are all in the data."""
+    watch_labels: str | Iterable[str] | None
+    """Accounts are known to be bad if they or their owners have one of these labels."""
+
+
 class _Tracing(TypedDict, total=False):
     direction: Literal["forward", "backward"] | None
     """Where the money went, or where it came from. Default: 'forward'."""
@@ -324,6 +333,12 @@ class _FilesSourceColumn(TypedDict, total=False):
 class _FilesServicesFile(TypedDict, total=False):
     services_file: str | PathLike[str] | None
     """A file of services, an id a line."""
+    owners_file: str | PathLike[str] | None
+    """A file of owner,account rows."""
+    internal_file: str | PathLike[str] | None
+    """A file of the accounts whose payments are all in the data, an id a line."""
+    watch_file: str | PathLike[str] | None
+    """A file of the accounts that are known to be bad, an id a line."""
 
 
 class _FilesPrevious(TypedDict, total=False):
@@ -388,6 +403,7 @@ class RingsOptions(
     _MethodRandomSeed,
     _Rings,
     _Services,
+    _Bank,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
     _PaymentsWindow,
@@ -405,6 +421,7 @@ class RingsOptions(
 
 class TraceOptions(
     _Services,
+    _Bank,
     _Tracing,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,

@@ -36,6 +36,9 @@ _ONLY_FOR = {
     "previous": ("cluster",),
     "error_rate": ("estimate",),
     "services_file": ("rings", "trace"),
+    "owners_file": ("rings", "trace"),
+    "internal_file": ("rings", "trace"),
+    "watch_file": ("rings", "trace"),
 }
 """Options that do not come with their group."""
 

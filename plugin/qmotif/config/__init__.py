@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import ValidationError, model_validator
 from pydantic.alias_generators import to_camel
 
-from qmotif.config.database import Graph, Writing
+from qmotif.config.database import Bank, BankFiles, Graph, Writing
 from qmotif.config.kinds import Accepts, Objective
 from qmotif.config.limits import Limits
 from qmotif.config.motifs import Clustering, Method, Motif
@@ -23,6 +23,7 @@ LOCAL_GROUPS = ("Files", "Machines")
 
 # Pydantic lists the fields of the last base first.
 class Config(
+    BankFiles,
     Files,
     Limits,
     Writing,
@@ -30,6 +31,7 @@ class Config(
     Graph,
     Payments,
     Tracing,
+    Bank,
     Services,
     Rings,
     Clustering,

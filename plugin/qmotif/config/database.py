@@ -1,6 +1,6 @@
 """The options of what is read from Neo4j, and written to it."""
 
-from qmotif.config.kinds import Group, Name, Names, option
+from qmotif.config.kinds import File, Group, Name, Names, option
 
 
 class Graph(Group):
@@ -16,6 +16,28 @@ class Graph(Group):
         "Reading", (), "The types that link such a node to its payer, in either direction."
     )
     payment_to: Names = option("Reading", (), "The types that link it to its payee.")
+
+
+class Bank(Group):
+    owner_relationship: Name | None = option(
+        "Bank", None, "The type that links an account to its owner, in either direction."
+    )
+    internal_label: Name | None = option(
+        "Bank", None, "The label of the accounts whose payments are all in the data."
+    )
+    watch_labels: Names = option(
+        "Bank", (), "Accounts are known to be bad if they or their owners have one of these labels."
+    )
+
+
+class BankFiles(Group):
+    owners_file: File | None = option("Files", None, "A file of owner,account rows.")
+    internal_file: File | None = option(
+        "Files", None, "A file of the accounts whose payments are all in the data, an id a line."
+    )
+    watch_file: File | None = option(
+        "Files", None, "A file of the accounts that are known to be bad, an id a line."
+    )
 
 
 class Writing(Group):

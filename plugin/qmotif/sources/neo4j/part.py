@@ -29,6 +29,9 @@ class Part:
                 f"{own.pop()} relationships are results, never input. Name other types."
             )
         types = [name for name in types if name not in OWN_TYPES]
+        owning = [config.owner_relationship] if config.owner_relationship else []
+        self.owning = known_names("relationship type", owning, types)
+        types = [name for name in types if name not in self.owning]
         self.labels = known_names("label", config.node_labels, self.all_labels)
         chosen = known_names("relationship type", config.relationship_types, types)
         payer = known_names("relationship type", config.payment_from, types)

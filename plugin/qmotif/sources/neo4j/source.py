@@ -46,10 +46,10 @@ class DatabaseSource:
         self._config, self._needs = config, needs
         self._runner = Runner(min(runner.workers, _MOST_READERS), runner.progress)
         wanted = frozenset().union(*(label for motif in needs.motifs for label in motif.labels))
-        services = config.service_labels if needs.payments else ()
-        self._labels = sorted(
-            {*known_names("label", [*sorted(wanted), *services], part.all_labels)}
-        )
+        if needs.payments:
+            wanted |= {*config.service_labels, *config.watch_labels}
+            wanted |= {config.internal_label} if config.internal_label else set()
+        self._labels = sorted({*known_names("label", sorted(wanted), part.all_labels)})
         typed = [known_names("relationship type", m.types, part.kinds) for m in needs.motifs]
         self._typed = any(typed)
         for option, key in (("nodeKey", config.node_key), ("nameProperty", config.name_property)):

@@ -1,0 +1,3 @@
+UNWIND $ids AS id
+MATCH (account) WHERE id(account) = id
+MATCH (account)-[:<<owning>>]-(n)
