@@ -6,6 +6,7 @@ from pathlib import Path
 from docs.reference import reference_page
 from docs.typed_options import options_module
 from qmotif.config import LOCAL_GROUPS, Config, job_keys
+from qmotif.database.cypher import query
 from qmotif.option_types import choices, default_of
 from qmotif.registry import JOBS
 
@@ -49,6 +50,7 @@ GENERATED = {
     "plugin/procedures/src/main/resources/qmotif/tasks.txt": lambda: "".join(
         f"{job}\n" for job, task in JOBS.items() if task.nodes == "none"
     ),
+    "plugin/procedures/src/main/resources/qmotif/review.cypher": lambda: query("rings/review"),
 }
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ HEAD = """\
 
 <!-- Generated from the docstrings by `make generate`. -->
 
-The [notebook](payments.ipynb) shows these functions at work. The examples of `load` and `clean` need an empty Neo4j.
+The [notebook](payments.ipynb) shows these functions at work. The examples that use `NEO4J_URI` need an empty Neo4j.
 """
 
 
@@ -82,7 +82,8 @@ def members(kind):
 
 def reference_page():
     api = import_module("qmotif.api")
-    functions = [value for name, value in vars(api).items() if name in qmotif.__all__]
+    offered = vars(api) | vars(import_module("qmotif.records"))
+    functions = [value for name, value in offered.items() if name in qmotif.__all__]
     functions = list(filter(inspect.isfunction, functions))
     classes = [getattr(qmotif, name) for name in qmotif.__all__ if name[0].isupper()]
     index = [(f"[`{f.__name__}`](#{f.__name__})", f.__doc__.splitlines()[0]) for f in functions]

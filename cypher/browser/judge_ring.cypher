@@ -1,4 +1,7 @@
-// A verdict is 'confirmed' or 'dismissed'. No run changes it or the note, or clears needsReview.
+// A verdict is 'confirmed' or 'dismissed'. Put in the revision that you looked at, in place of
+// ring.revision: the call then fails if the ring has changed since.
 MATCH (ring:MotifRing {name: 'rings', ringId: 2})
-SET ring.status = 'dismissed', ring.note = 'A known supplier chain.', ring.needsReview = false
-RETURN ring.ringId AS ring, ring.status AS status
+CALL qmotif.rings.review(ring.ringId, {
+  status: 'dismissed', note: 'A known supplier chain.', revision: ring.revision
+}) YIELD ringId, status
+RETURN ringId AS ring, status

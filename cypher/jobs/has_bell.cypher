@@ -1,2 +1,2 @@
-SHOW PROCEDURES YIELD name WHERE name = 'qmotif.sidecar.listen'
+SHOW PROCEDURES YIELD name WHERE name STARTS WITH 'qmotif.sidecar.'
 RETURN name

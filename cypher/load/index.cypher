@@ -1,1 +1,1 @@
-CREATE INDEX IF NOT EXISTS FOR (n:<<labels>>) ON (n.id)
+CREATE INDEX IF NOT EXISTS FOR (n:<<labels>>) ON (n.<<key>>)

@@ -6,6 +6,6 @@ RETURN collect(id) AS ids,
        collect(COUNT { <<degree>> }) AS degrees,
        collect(CASE WHEN $key IS NOT NULL THEN coalesce(n[$key], []) END) AS keys,
        collect(CASE WHEN $title IS NOT NULL THEN coalesce(toStringOrNull(n[$title]), '') END) AS titles,
-       collect(CASE WHEN $loaded THEN coalesce(toStringOrNull(n.id), '') END) AS loadedIds,
+       collect(CASE WHEN $loaded IS NOT NULL THEN coalesce(toStringOrNull(n[$loaded]), '') END) AS loadedIds,
        collect(CASE WHEN $wanted <> [] THEN [l IN labels(n) WHERE l IN $wanted] END) AS labels,
        collect(CASE WHEN $tags IS NOT NULL THEN <<mark>> END) AS marks

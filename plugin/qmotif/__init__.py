@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from qmotif.config import Config
     from qmotif.estimator import MotifClustering
     from qmotif.evidence import Ring
+    from qmotif.records import erase, export, history, review, stored_rings
     from qmotif.results import ClusterResult, CountsResult, RingsResult, WeightsResult
     from qmotif.tasks.around import LocalResult
     from qmotif.tasks.estimate import Estimate
@@ -56,11 +57,16 @@ __all__ = [
     "clean",
     "cluster",
     "counts",
+    "erase",
     "estimate",
     "explain",
+    "export",
+    "history",
     "load",
     "profile",
+    "review",
     "rings",
+    "stored_rings",
     "trace",
     "weights",
 ]
@@ -72,6 +78,7 @@ _NOT_IN_API = {
     "Profile": "tasks.profile",
     "Ring": "evidence",
     "TraceResult": "tasks.trace",
+    **dict.fromkeys(("erase", "export", "history", "review", "stored_rings"), "records"),
 }
 
 if not TYPE_CHECKING:  # A type checker that saw this would take any misspelt name for a real one.

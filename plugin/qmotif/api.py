@@ -79,7 +79,7 @@ def rings(
 @showing_options
 def trace(
     source: Any,
-    nodes: Iterable[object] | int,
+    nodes: Iterable[object] | int = (),
     *,
     progress: Progress = silent,
     **options: Unpack[TraceOptions],
@@ -88,7 +88,7 @@ def trace(
 
     Args:
         source: Payments with amounts and times. From Neo4j, only what the money reaches is read.
-        nodes: An account's id, or several.
+        nodes: An account's id or an owner's, or several. `from_payment` names single payments.
         progress: Called with each stage's name and the share of it that is done.
         **options: Above all `direction`, `rule`, `min_share`, `max_hops` and `services`.
 
@@ -341,7 +341,8 @@ def load(
         type: The type of the relationships. Default: TRANSFER.
         append: Also add the rows that are there already.
         progress: Called with each stage's name and the share of it that is done.
-        **options: How to read the source.
+        **options: How to read the source. With `payment_label`, each payment is stored as a node
+            in Neo4j's banking model, and counts once in `relationships_created`.
 
     Returns:
         `nodes_created`, `relationships_created`, `relationships_present`, the `columns` that were
@@ -356,11 +357,13 @@ def load(
     """
     from qmotif.database.connection import Database
     from qmotif.sinks.neo4j.load import load_table
+    from qmotif.stages.bank_files import listed_owners
 
     config = Config.of(options)
     table = read_table(source, config)
+    owners = listed_owners(config.owners_file) if config.owners_file else None
     with Database.connect(target) as database:
-        return load_table(database, table, config, label, type, append, progress)
+        return load_table(database, table, config, label, type, append, progress, owners)
 
 
 def clean(

@@ -71,6 +71,8 @@ class Ring(Record):
     """From Neo4j: whether it awaits your review."""
     news: str | None = None
     """From Neo4j: `new` or `grown`, until it is reviewed."""
+    revision: int | None = None
+    """From Neo4j: that of the stored ring, to give to `review`, if all of that ring is shown."""
 
     def _in_words(self) -> str:
         return f"Ring {self.ring_id}, {self.typology}. {self.reason}"

@@ -141,9 +141,12 @@ class _Services(TypedDict, total=False):
     """Also find services from the payments. Default: True."""
 
 
-class _Bank(TypedDict, total=False):
+class _BankOwnerRelationship(TypedDict, total=False):
     owner_relationship: str | None
     """The type that links an account to its owner, in either direction."""
+
+
+class _BankInternalLabel(TypedDict, total=False):
     internal_label: str | None
     """The label of the accounts whose payments are all in the data."""
     watch_labels: str | Iterable[str] | None
@@ -159,6 +162,8 @@ class _Tracing(TypedDict, total=False):
     """A payment with a smaller traced share is not followed. Default: 0.05."""
     max_hops: int | None
     """Follow the money no further than this."""
+    from_payment: str | int | Iterable[str | int] | None
+    """Trace these payments alone: their ids, or else lines or element ids."""
 
 
 class _PaymentsWeighting(TypedDict, total=False):
@@ -213,12 +218,6 @@ class _ReadingNodeLabels(TypedDict, total=False):
     """Read only nodes with one of these labels."""
     relationship_types: str | Iterable[str] | None
     """Read only relationships of these types."""
-    payment_label: str | None
-    """The label of nodes that stand for a payment, as in (a)-->(:Tx)-->(b)."""
-    payment_from: str | Iterable[str] | None
-    """The types that link such a node to its payer, in either direction."""
-    payment_to: str | Iterable[str] | None
-    """The types that link it to its payee."""
     real_accounts: str | int | Iterable[str | int] | None
     """Ids such as CASH or NA that do name one account, and can pass money on."""
     name_property: str | None
@@ -228,6 +227,12 @@ class _ReadingNodeLabels(TypedDict, total=False):
 class _ReadingNodeKey(TypedDict, total=False):
     node_key: str | None
     """The property that names a node. Default: the element id."""
+    payment_label: str | None
+    """The label of nodes that stand for a payment, as in (a)-->(:Tx)-->(b)."""
+    payment_from: str | Iterable[str] | None
+    """The types that link such a node to its payer, in either direction."""
+    payment_to: str | Iterable[str] | None
+    """The types that link it to its payee."""
     direction_column: str | int | None
     """Says whether a row's account paid or was paid. Or sign, reversed-sign or none."""
     debit_column: str | int | None
@@ -333,8 +338,6 @@ class _FilesSourceColumn(TypedDict, total=False):
 class _FilesServicesFile(TypedDict, total=False):
     services_file: str | PathLike[str] | None
     """A file of services, an id a line."""
-    owners_file: str | PathLike[str] | None
-    """A file of owner,account rows."""
     internal_file: str | PathLike[str] | None
     """A file of the accounts whose payments are all in the data, an id a line."""
     watch_file: str | PathLike[str] | None
@@ -344,6 +347,11 @@ class _FilesServicesFile(TypedDict, total=False):
 class _FilesPrevious(TypedDict, total=False):
     previous: str | PathLike[str] | None
     """An earlier output of cluster, whose cluster numbers are kept."""
+
+
+class _FilesOwnersFile(TypedDict, total=False):
+    owners_file: str | PathLike[str] | None
+    """A file of owner,account rows."""
 
 
 class WeightsOptions(
@@ -403,7 +411,8 @@ class RingsOptions(
     _MethodRandomSeed,
     _Rings,
     _Services,
-    _Bank,
+    _BankOwnerRelationship,
+    _BankInternalLabel,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
     _PaymentsWindow,
@@ -415,13 +424,15 @@ class RingsOptions(
     _Machines,
     _FilesSourceColumn,
     _FilesServicesFile,
+    _FilesOwnersFile,
 ):
     """The options of `qmotif.rings`."""
 
 
 class TraceOptions(
     _Services,
-    _Bank,
+    _BankOwnerRelationship,
+    _BankInternalLabel,
     _Tracing,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
@@ -430,6 +441,7 @@ class TraceOptions(
     _LimitsMaxDegree,
     _FilesSourceColumn,
     _FilesServicesFile,
+    _FilesOwnersFile,
 ):
     """The options of `qmotif.trace`."""
 
@@ -537,5 +549,11 @@ class CircuitOptions(
     """The options of `qmotif.circuit`."""
 
 
-class LoadOptions(_PaymentsWeightProperty, _ReadingNodeKey, _FilesSourceColumn):
+class LoadOptions(
+    _BankOwnerRelationship,
+    _PaymentsWeightProperty,
+    _ReadingNodeKey,
+    _FilesSourceColumn,
+    _FilesOwnersFile,
+):
     """The options of `qmotif.load`."""

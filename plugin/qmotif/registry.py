@@ -36,7 +36,7 @@ _ONLY_FOR = {
     "previous": ("cluster",),
     "error_rate": ("estimate",),
     "services_file": ("rings", "trace"),
-    "owners_file": ("rings", "trace"),
+    "owners_file": ("rings", "trace", "load"),
     "internal_file": ("rings", "trace"),
     "watch_file": ("rings", "trace"),
 }
@@ -46,7 +46,8 @@ CIRCUIT_OPTIONS = (*_UNWEIGHTED, "backend", "epsilon", "qubit_budget")
 LOAD_OPTIONS = (
     "Files skip_invalid date_order decimal node_key weight_property time_property "
     "currency_property direction_column debit_column credit_column id_property keep_duplicates "
-    "status_property keep_status ignore_nodes"
+    "status_property keep_status ignore_nodes payment_label payment_from payment_to "
+    "owner_relationship"
 ).split()
 
 

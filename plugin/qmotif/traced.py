@@ -26,6 +26,11 @@ class TracedAccount(Record):
     """The suspected money that reached it. That is in no other figure."""
     let_go: float = 0
     """What left it in payments that were not followed."""
+    unseen: float = 0
+    """In place of `kept`, at an account that is not internal: what is not seen to leave it."""
+    owner: str | None = None
+    watched: bool = False
+    """Whether it is on the watch-list, or in a confirmed ring."""
     name: str | None = None
     element_id: str | None = None
 
@@ -36,7 +41,7 @@ class ReachedService(Service):
 
 
 class TraceReport(ComputePart, ReadPart):
-    """`total` is the sum of `kept`, `stopped`, `letGoByMinShare` and `letGoByMaxHops`."""
+    """`total` is the sum of `kept`, `stopped`, `unseen`, `letGoByMinShare` and `letGoByMaxHops`."""
 
     direction: Literal["forward", "backward"]
     rule: str
@@ -48,6 +53,12 @@ class TraceReport(ComputePart, ReadPart):
     """By accounts that are no services."""
     stopped: float
     """At services."""
+    unseen: float = 0
+    """Lost from sight at accounts that are not internal."""
+    from_accounts: int = 0
+    """How many accounts the trace starts from."""
+    from_payments: int = 0
+    """How many single payments. Their payers are listed with 0 hops."""
     let_go_by_min_share: float
     let_go_by_max_hops: float
     returned: float

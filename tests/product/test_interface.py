@@ -19,7 +19,7 @@ from qmotif.cli.app import app
 from qmotif.registry import OPTIONS
 
 FUNCTIONS = [name for name in qmotif.__all__ if name.islower()]
-NEED_NEO4J = ["clean", "load"]
+NEED_NEO4J = ["clean", "erase", "export", "history", "load", "review", "stored_rings"]
 HOSTILE = '<img src=x onerror="alert(1)">&amp;$x$'
 
 

@@ -117,7 +117,9 @@ def procedures(driver):
     listing = "SHOW PROCEDURES YIELD * WHERE name STARTS WITH 'qmotif.'"
     for row in driver.execute_query(listing).records:
         arguments = [(a["name"], a["type"], "default" in a) for a in row["argumentDescription"]]
-        yield f"procedure {row['name']} {row['mode']} {arguments}"
+        # Whoever may call a procedure that writes may call one that reads.
+        for mode in {row["mode"], "WRITE"}:
+            yield f"procedure {row['name']} {mode} {arguments}"
         for position, column in enumerate(row["returnDescription"]):
             yield f"procedure {row['name']} yields {position}: {column['name']} {column['type']}"
     loaded, cleaned = qmotif.load(RING, driver), qmotif.clean("none", driver)

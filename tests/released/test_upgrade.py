@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tarfile
 from contextlib import contextmanager
+from itertools import pairwise
 
 import neo4j
 import polars as pl
@@ -17,7 +18,7 @@ from qmotif.local.home import Home
 from qmotif.local.server import Server, free_port
 from tests.support import PASSWORD, ROOT, TWO_RINGS, Db, Sidecar, eventually, missing
 
-COMMITS = {"0.1.0": "2fbb48d", "0.2.0": "17ef3e4"}
+COMMITS = {"0.1.0": "2fbb48d", "0.2.0": "17ef3e4", "0.3.0": "5182ad9"}
 RINGS = "MATCH (r:MotifRing) RETURN properties(r) AS ring ORDER BY r.ringId"
 
 
@@ -80,7 +81,8 @@ def clusters_and_jobs(old):
     db, options = old.db, {"motif": "cycle3", "nodeLabels": ["Account"]}
 
     def all_but_rings():
-        return {key: item for key, item in db.snapshot().items() if item[0] != ["MotifRing"]}
+        of_rings = (["MotifRing"], ["MotifEvent"])
+        return {key: item for key, item in db.snapshot().items() if item[0] not in of_rings}
 
     old.run("-c", f"import qmotif; qmotif.load({TWO_RINGS})")
     sidecar = old.start_its_sidecar()
@@ -106,7 +108,7 @@ def clusters_and_jobs(old):
 @pytest.mark.parametrize("old", ["0.1.0"], indirect=True)
 def test_what_the_first_release_stored_opens_whole(old):
     with clusters_and_jobs(old):
-        assert old.upgrade() == [3, 4]
+        assert old.upgrade() == [3, 4, 5]
 
 
 @pytest.mark.parametrize("old", ["0.2.0"], indirect=True)
@@ -132,12 +134,15 @@ def test_the_second_releases_rings_merge_and_keep_every_verdict(old, data):
     before, preview = stored(), qmotif.rings(db.uri, **options)
 
     with clusters_and_jobs(old):
-        assert old.upgrade() == [4]
+        assert old.upgrade() == [4, 5]
     for ring_id, ring in stored().items():
         added = {"needsReview": True, "raisedAt": ring["firstSeenAt"]}
         if ring_id == dismissed:
             added = {"needsReview": False, "reviewedAmount": ring["amount"]}
-        assert ring == before[ring_id] | added
+        assert ring.items() >= (before[ring_id] | added).items()
+    (verdict,) = qmotif.history(db.uri, dismissed)
+    assert (verdict.status, verdict.note) == ("dismissed", "Wages.")
+    assert len(verdict.payments) == len(before[dismissed]["paymentIds"])
     db("CALL qmotif.rings.write($options)", options=options)
     after, users = stored(), ("status", "note", "owner", "firstSeenAt")
     for ring_id, ring in before.items():
@@ -149,6 +154,79 @@ def test_the_second_releases_rings_merge_and_keep_every_verdict(old, data):
     assert {after[part].get("mergedInto", part) for part in parts} == {case["ringId"]}
     assert case["ringId"] in before
     assert len(db("CALL qmotif.rings.stream($options)", options=options)) == len(active)
+
+
+THIRD_RELEASE = """
+import sys
+import numpy as np
+import qmotif
+from qmotif.report import RingsPart
+from qmotif.tasks import rings
+from quantum_core.flows.rings import FlowRing
+
+class Search:
+    def __init__(self, run, network, cut):
+        payers = network.names.gather(network.graph.sources)
+        rows = (np.flatnonzero(payers.is_in(list(word))) for word in sys.argv[2:])
+        self.found = [FlowRing("chain", 5.0, some, {"passes": 5.0}) for some in rows]
+
+    def part(self, found):
+        return RingsPart(ring_count=len(found), instance_count=0, evidence=[], shuffles=0, cut_short={})
+
+rings.RingSearch = Search
+qmotif.rings(sys.argv[1], write=True, node_key="accountNumber", payment_label="Transaction")
+"""
+"""Stores a ring for each word, of the payments of those payers. It spares compiling that release."""
+
+
+def test_the_third_releases_verdicts_get_their_evidence(db, tmp_path, cli):
+    """On the shared server, which is put back to that release's format."""
+    unpack(COMMITS["0.3.0"], tmp_path / "code")
+    old = Release(tmp_path, db)
+    db("MATCH (m:MotifMigration) WHERE m.version > 4 DELETE m")
+    pairs = [pair for word in ("abcdefg", "klmn", "wxyz") for pair in pairwise(word)]
+    rows = [(f"T{n}", *pair, 9000.0 - n, 1_700_000_000 + 60 * n) for n, pair in enumerate(pairs)]
+    columns = ["transactionId", "payer", "payee", "amount", "date"]
+    qmotif.load(pl.DataFrame(rows, columns, orient="row"), payment_label="Transaction")
+    old.run("-c", THIRD_RELEASE, db.uri, "abcdef", "klm", "wxy")
+    judge = "MATCH (r:MotifRing {ringId: $id}) SET r += $values"
+    db(judge, id=1, values={"status": "confirmed", "note": "Filed.", "needsReview": False})
+    old.run("-c", THIRD_RELEASE, db.uri, "abcd", "ef", "klm", "wxy")
+    db(judge, id=2, values={"status": "dismissed", "needsReview": False, "revision": "mine"})
+    # One of its payments is archived, and one of its ids now leads to a stranger's.
+    stranger = db.value("MATCH (t:Transaction {transactionId: 'T11'}) RETURN elementId(t)")
+    db("MATCH (t:Transaction {transactionId: 'T8'}) DETACH DELETE t")
+    db("MATCH (r:MotifRing {ringId: 2}) SET r.paymentIds = r.paymentIds + $id", id=stranger)
+
+    def seen():
+        rings = qmotif.stored_rings(db.uri)
+        return {r.ring_id: (r.status, r.note, r.amount, [p.id for p in r.payments]) for r in rings}
+
+    before, graph = seen(), db.snapshot()
+    assert before[1] == ("confirmed", "Filed.", 9000, ["T0", "T1", "T2", "T3"])
+    assert before[2] == ("dismissed", None, 8994, ["T6", "T7"])
+    assert db.snapshot() == graph
+    with pytest.raises(neo4j.exceptions.ClientError, match="qmotif migrate"):
+        db("CALL qmotif.rings.review(1, {status: 'dismissed'})")
+    assert "Applied migration 5" in cli("migrate").err
+    assert seen() == before
+    (verdict,) = db("CALL qmotif.rings.history(1)")
+    assert (verdict["event"], verdict["status"], verdict["note"]) == (
+        "verdict",
+        "confirmed",
+        "Filed.",
+    )
+    assert (verdict["accounts"], len(verdict["payments"])) == (list("abcde"), 4)
+    queue = db("CALL qmotif.rings.list({needsReview: true})")
+    assert {row["ringId"]: row["splitFrom"] for row in queue} == {3: None, 4: 1}
+    assert db.value("MATCH (r:MotifRing {ringId: 2}) RETURN r.your_revision") == "mine"
+    db("MATCH (m:MotifMigration {version: 5}) DELETE m")
+    graph = db.snapshot()
+    assert (cli("migrate").status, db.snapshot()) == (0, graph)
+    qmotif.rings(db.uri, write=True)
+    after = seen()
+    assert [after[ring_id][:2] for ring_id in before] == [ring[:2] for ring in before.values()]
+    assert [p.id for p in qmotif.history(db.uri, 2)[0].payments] == ["T6", "T7"]
 
 
 def test_a_missing_release_fails_in_ci(tmp_path, monkeypatch):

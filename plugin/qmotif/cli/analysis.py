@@ -19,7 +19,7 @@ from qmotif.cli.options import (
     with_options,
 )
 from qmotif.config import Config
-from qmotif.registry import CIRCUIT_OPTIONS, GRAPH, TASKS, Task, record_of
+from qmotif.registry import CIRCUIT_OPTIONS, GRAPH, TASKS, Task, options_in, record_of
 from qmotif.sinks.files import check_table, check_writable, whole_file, write_table
 from qmotif.sinks.plots.canvas import check_picture
 from qmotif.sources.files.paths import is_address, paths_of
@@ -44,7 +44,7 @@ def _command(task: Task) -> Command:
         config = Config.of(options)
         from qmotif.stages.run import run_task
 
-        nodes = rest.get("nodes") or [rest[name] for name in _NODES[task.nodes]]
+        nodes = (rest["nodes"] or []) if "nodes" in rest else [rest[n] for n in _NODES[task.nodes]]
         with progress_bars() as progress:
             result = run_task(task, source, config, *nodes, progress=progress)
         record: Any = record_of(result)
@@ -66,6 +66,8 @@ def _command(task: Task) -> Command:
     parameters = [
         parameter(name, kind, inspect.Parameter.empty) for name, kind in arguments.items()
     ]
+    if "from_payment" in options_in(task.options, task.name):  # That flag can stand for the nodes.
+        parameters[-1] = parameter("nodes", Annotated[list[str] | None, typer.Argument()])
     parameters += [parameter(name, kind) for name, kind in outputs.items()]
     command.__dict__["__signature__"] = inspect.Signature(parameters)
     command.__name__, command.__doc__ = task.name, task.help

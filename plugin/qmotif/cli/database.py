@@ -30,7 +30,10 @@ def load(
     *,
     options: dict[str, Any],
 ) -> None:
-    """Put files into Neo4j as (:Account {id})-[:TRANSFER]->(:Account)."""
+    """Put files into Neo4j as (:Account {id})-[:TRANSFER]->(:Account).
+
+    With --payment-label Transaction, in Neo4j's banking model, where each payment is a node.
+    """
     with progress_bars() as progress:
         loaded = qmotif.load(
             file, label=label, type=kind, append=append, progress=progress, **options
@@ -40,9 +43,12 @@ def load(
     count = loaded.relationships_present
     present = f"; {count:,} were there already" if count else ""
     present += "".join(f"; {n:,} {left_out(why)}" for why, n in loaded.rows_left_out.items())
+    nodes, links = "nodes", "relationships"
+    if payment := options.get("payment_label"):
+        nodes, links = f"{label} nodes", f"{payment} nodes"
     say(
-        f"Created {loaded.nodes_created:,} nodes and "
-        f"{loaded.relationships_created:,} relationships{present}."
+        f"Created {loaded.nodes_created:,} {nodes} and "
+        f"{loaded.relationships_created:,} {links}{present}."
     )
     warn(loaded.warnings)
 
@@ -69,11 +75,11 @@ def clean(
 @app.command()
 def migrate() -> None:
     """Bring the database to this version's stored format."""
-    from qmotif.database import migrations
     from qmotif.database.connection import Database
+    from qmotif.monitor.upgrade import upgrade
 
     with Database.connect() as database:
-        applied = migrations.migrate(database)
+        applied = upgrade(database)
     for migration in applied:
         say(f"Applied migration {migration.version}: {migration.description}")
     say("The database is up to date.")

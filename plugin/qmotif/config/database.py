@@ -40,6 +40,9 @@ class BankFiles(Group):
     )
 
 
+BANK_OPTIONS = (*Bank.model_fields, *BankFiles.model_fields)
+
+
 class Writing(Group):
     write: bool = option("Writing", False, "Store the result in Neo4j.")
     name: Name | None = option(

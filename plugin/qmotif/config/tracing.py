@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from qmotif.config.kinds import Count, Group, option
+from qmotif.config.kinds import Count, Group, Ids, option
 
 
 class Tracing(Group):
@@ -16,3 +16,6 @@ class Tracing(Group):
         "Tracing", 0.05, "A payment with a smaller traced share is not followed.", ge=0, le=1
     )
     max_hops: Count | None = option("Tracing", None, "Follow the money no further than this.")
+    from_payment: Ids = option(
+        "Tracing", (), "Trace these payments alone: their ids, or else lines or element ids."
+    )

@@ -17,6 +17,8 @@ OWN_LABELS = (
     "MotifEnrichment",
     "MotifLock",
     "MotifRing",
+    "MotifEvent",
+    "MotifRun",
 )
 OWN_TYPES = ("MOTIF", "MOTIF_MEMBER")
 

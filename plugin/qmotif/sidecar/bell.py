@@ -36,18 +36,22 @@ class Bell:
         while not self._closed.is_set():
             polls = 3
             with suppress(QmotifError):  # The sidecar's own queries report it.
-                if self._database.read(query("jobs/has_bell")):
-                    self._wait_for_jobs()
+                offered = {row["name"] for row in self._database.read(query("jobs/has_bell"))}
+                if "qmotif.sidecar.listen" in offered:
+                    self._wait_for_jobs(collects="qmotif.sidecar.collect" in offered)
                 polls = _POLLS
             for _ in range(polls):
                 if not self._closed.wait(_POLL_SECONDS):
                     self._ring()
 
-    def _wait_for_jobs(self) -> None:
+    def _wait_for_jobs(self, collects: bool) -> None:
+        """A caller that only reads leaves its job in the jar's memory, to be queued from here."""
         heard = -1
         while not self._closed.is_set():
             (row,) = self._database.write(query("jobs/listen"), heard=heard, millis=_LISTEN_MILLIS)
             if row["rung"] != heard:
+                if collects:
+                    self._database.write(query("jobs/collect"))
                 self._ring()
             heard = row["rung"]
 

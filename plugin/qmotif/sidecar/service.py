@@ -8,8 +8,9 @@ from contextlib import closing, suppress
 
 from qmotif.database.connection import Database, ForbiddenError, Row, UnavailableError
 from qmotif.database.jobs import Job, Queue
-from qmotif.database.migrations import MigrationError, migrate
+from qmotif.database.migrations import MigrationError
 from qmotif.database.schedules import create_schedule, due_schedules, fire
+from qmotif.monitor.upgrade import upgrade
 from qmotif.motifs import enrichment_name
 from qmotif.registry import TASKS
 from qmotif.sidecar.bell import Bell
@@ -116,7 +117,7 @@ class Sidecar:
 
     def _prepare(self) -> None:
         self._database.check()
-        applied = [migration.version for migration in migrate(self._database)]
+        applied = [migration.version for migration in upgrade(self._database)]
         self._queue.announce()
         self._ready = True
         log(

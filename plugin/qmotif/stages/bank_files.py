@@ -56,7 +56,7 @@ def _rows(path: str, option: str) -> dict[int, list[str]]:
         lines = as_utf8(read_unpacked(path).data, None)[0].decode().split("\n")
         first = next(filter(str.strip, lines), "")
         reader = csv.reader(lines, delimiter=max(_DELIMITERS, key=first.count))
-        rows = {reader.line_num: [cell.strip() for cell in row] for row in reader}
+        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except (InputError, csv.Error) as error:
         raise InputError(f"{option} must be a text file. {error}") from None
-    return {line: row for line, row in rows.items() if any(row)}
+    return {line: row for line, row in rows if any(row)}

@@ -10,11 +10,14 @@ from qmotif.config import Config
 from qmotif.sources.books import Books, accounts_in, ranks_in
 from qmotif.sources.network import Network
 from qmotif.stages.services import Services
+from qmotif.stages.single_payments import follow_payments
+from qmotif.stages.starts import rows_of
 from quantum_core.errors import InputError
 from quantum_core.flows.reach import Reach, follow_open
 from quantum_core.flows.tracing import Question
 from quantum_core.runtime.arrays import Array
 
+_NONE = np.empty(0, np.int64)
 _PLAIN_ROUNDS = 24
 """Each round traces afresh. Past so many, a long chain would make that quadratic, so each round
 also opens as many accounts ahead as the money has reached."""
@@ -32,8 +35,13 @@ class Followed(NamedTuple):
     warnings: list[str]
 
 
-def follow_money(books: Books, named: Array, config: Config, look_ahead: bool = True) -> Followed:
-    """Traces, opens the accounts reached that are no services, and so on until there are none."""
+def follow_money(
+    books: Books, named: Array, config: Config, look_ahead: bool = True, payments: Array = _NONE
+) -> Followed:
+    """Traces, opens the accounts reached that are no services, and so on until there are none.
+
+    It starts from all that the `named` accounts paid, and from the single `payments`.
+    """
     backward = config.direction == "backward"
     question = Question(config.rule, backward, config.min_share, config.max_hops)
 
@@ -49,9 +57,14 @@ def follow_money(books: Books, named: Array, config: Config, look_ahead: bool = 
         network, rows = books.open(opened)
         declared, is_declared, ranks = facts_of(network)
         starts, open_accounts = accounts_in(network, named), accounts_in(network, opened)
-        reach = follow_open(network.graph, rows, starts, open_accounts, ranks, question)
+        asked = rows, starts, open_accounts, ranks, question
+        if len(payments):
+            reach, reached = follow_payments(network.graph, rows_of(network, payments), *asked)
+        else:
+            reach = follow_open(network.graph, *asked)
+            reached = reach.accounts
 
-        new = reach.accounts[~np.isin(network.ids[reach.accounts], np.r_[opened, list(services)])]
+        new = reached[~np.isin(network.ids[reached], np.r_[opened, list(services)])]
         work += len(rows)
         if look_ahead and len(new) and (everyone := books.everyone(work // _WORTH_ALL)) is not None:
             new, guessed = np.flatnonzero(~np.isin(everyone, np.r_[opened, list(services)])), True
@@ -68,7 +81,7 @@ def follow_money(books: Books, named: Array, config: Config, look_ahead: bool = 
             guessed |= len(ahead) > 0
         opened = np.union1d(opened, frontier)
     if guessed and reach.has_circle:  # Where a circle begins must not depend on a guess.
-        return follow_money(books, named, config, look_ahead=False)
+        return follow_money(books, named, config, look_ahead=False, payments=payments)
     return Followed(network, reach, services, declared.warnings())
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from qmotif.evidence import Ring
+from qmotif.monitor.tracking import Cut
 from qmotif.report import ChangeOfRings, ComputePart, RingsReport
 from qmotif.sources.network import Network
 from qmotif.stages.run import Run
-from qmotif.stages.tracking import Cut
 from quantum_core.errors import InputError
 from quantum_core.flows.rings import FlowRing
 

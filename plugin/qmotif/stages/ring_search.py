@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from qmotif.evidence import Ring
+from qmotif.monitor.tracking import Cut
 from qmotif.report import AccountAnswer, RingsPart
 from qmotif.sources.network import Network
 from qmotif.stages.ledger import ledger_of as entries_of
@@ -14,7 +15,6 @@ from qmotif.stages.payments import payments
 from qmotif.stages.run import Run
 from qmotif.stages.services import Services
 from qmotif.stages.standing import business_of, standing_of
-from qmotif.stages.tracking import Cut
 from qmotif.summaries.lines import counted
 from quantum_core.errors import InputError
 from quantum_core.flows.constants import CONSTANTS

@@ -136,7 +136,7 @@ def open_run(
             pin = stack.enter_context(Pin(database))
         opened = DatabaseSource(database, config, needs, runner)
         yield Run(
-            config,
+            opened.config,
             list(needs.terms),
             opened,
             runner,

@@ -14,6 +14,7 @@ def on_changes(report: RingsReport) -> Iterator[str]:
         "back": report.returned_rings,
         "merged into others": report.merged_rings,
         "split off": report.split_rings,
+        "silenced": report.silenced_rings,
     }
     all_new = len(report.new_rings) == report.ring_count
     if all_new and not (any(others.values()) or report.kept_rings or report.rings_held_back):
@@ -23,9 +24,14 @@ def on_changes(report: RingsReport) -> Iterator[str]:
     yield f"Rings since the last run: {', '.join(parts)}."
     if report.kept_rings:
         yield f"Not found in this period: {_counted(report.kept_rings, 'kept until reviewed')}."
+    if report.carried_rings:
+        yield f"With payments from earlier runs: {_counted(report.carried_rings, 'shown whole')}."
     if report.rings_held_back:
         yield f"Not listed: {report.rings_held_back:,} that crept over the cut with no new payment."
-    yield f"Rings that need review: {report.rings_to_review:,}."
+    queue = f"Rings that need review: {report.rings_to_review:,}."
+    if elsewhere := report.rings_to_review_elsewhere:
+        queue += f" This result lacks {elsewhere:,} of them; `qmotif export` gives all."
+    yield queue
 
 
 def _counted(ids: list[int], word: str) -> str:

@@ -15,14 +15,23 @@ class Words(NamedTuple):
     stopped: str
     kept: str
     nothing: str
+    unseen: str
 
 
 WORDS = {
     "forward": Words(
-        "paid", "Reached services", "Still held by accounts", "backward traces what came in"
+        "paid",
+        "Reached services",
+        "Still held by accounts",
+        "backward traces what came in",
+        "Last seen going to",
     ),
     "backward": Words(
-        "received", "Came from services", "Began with accounts", "forward traces what went out"
+        "received",
+        "Came from services",
+        "Began with accounts",
+        "forward traces what went out",
+        "First seen coming from",
     ),
 }
 
@@ -56,8 +65,17 @@ def headline(report: TraceReport) -> str:
             return f"{nothing} The direction {words.nothing}."
         return f"{nothing} Widen the period, or turn round: the direction {words.nothing}."
     once = ", counting once what went round" if report.returned else ""
+    scope = ""
+    if report.from_payments:
+        which = (
+            f"the {report.from_payments:,} payments" if report.from_payments > 1 else "the payment"
+        )
+        scope = f" in {which} that you named" + " and from the named accounts" * bool(
+            report.from_accounts
+        )
     return (
-        f"Traced the {money(report.total, report.currency)} that {who} {words.paid}{once}, through "
+        f"Traced the {money(report.total, report.currency)} that {who} {words.paid}{scope}{once}, "
+        "through "
         f"{counted(report.payment_count, 'payment')} and "
         f"{counted(len(report.accounts) - len(named), 'other account')}."
     )
@@ -66,6 +84,15 @@ def headline(report: TraceReport) -> str:
 def remarks(report: TraceReport) -> Iterator[str]:
     """What was not followed, and how far the figures can be trusted."""
     options = report.configuration
+    if outside := sorted((a for a in report.accounts if a.unseen), key=lambda a: -a.unseen):
+        yield (
+            f"{WORDS[report.direction].unseen} {counted(len(outside), 'account')} of which the data "
+            f"shows only a part: {part_of(report, report.unseen)}. The largest share is "
+            f"{money(outside[0].unseen, report.currency)}, of {_called(outside[0])}."
+        )
+    if watched := [account for account in report.accounts if account.watched]:
+        more = f" and {len(watched) - _SHOWN:,} more" if watched[_SHOWN:] else ""
+        yield f"Watched or in a confirmed ring: {', '.join(map(_called, watched[:_SHOWN]))}{more}."
     if report.let_go_by_min_share:
         yield (
             f"Let go in payments of which under {100 * options['minShare']:g}% is traced: "
@@ -107,7 +134,9 @@ def percent(share: float) -> str:
 
 
 def _called(account: TracedAccount | ReachedService) -> str:
-    return f"{account.node} ({account.name})" if account.name else str(account.node)
+    owner = isinstance(account, TracedAccount) and account.owner and f"owner {account.owner}"
+    details = ", ".join(filter(None, [account.name, owner or None]))
+    return f"{account.node} ({details})" if details else str(account.node)
 
 
 def _rest(amounts: list[float], noun: str) -> Iterator[str]:

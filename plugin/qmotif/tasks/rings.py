@@ -114,9 +114,9 @@ def _on_no_ring(report: RingsReport) -> Iterator[Line]:
 def _listing(run: Run, network: Network) -> Listing:
     if run.database is None:
         return Listing(run, network)
-    from qmotif.stages.ring_store import RingStore
+    from qmotif.monitor.night import Night
 
-    return RingStore(run, network)
+    return Night(run, network)
 
 
 def _cases(run: Run, network: Network, found: list[FlowRing]) -> list[Ring]:

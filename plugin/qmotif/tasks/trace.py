@@ -12,6 +12,7 @@ import polars as pl
 from pydantic.alias_generators import to_camel
 
 from qmotif.config import Config
+from qmotif.config.database import BANK_OPTIONS
 from qmotif.display import html_table
 from qmotif.registry import TASKS
 from qmotif.report import Record
@@ -20,9 +21,11 @@ from qmotif.sinks.files import write_table
 from qmotif.sources.books import Books, WholeBooks
 from qmotif.sources.network import Needs, Network
 from qmotif.sources.table import series_of
+from qmotif.stages.bank import Bank, bank_of
 from qmotif.stages.following import Followed, follow_money
 from qmotif.stages.payments import payments
 from qmotif.stages.run import Run
+from qmotif.stages.starts import Starts, starts_of
 from qmotif.summaries import Line, on_reading
 from qmotif.summaries.trace import on_trace
 from qmotif.traced import ReachedService, TracedAccount, TracedPayment, TraceReport
@@ -59,12 +62,16 @@ class TraceResult:
         return [TracedPayment(**vars(p), traced=part, suspected=more) for p, part, more in parts]
 
     def to_frame(self) -> pl.DataFrame:
-        """A row an account: node, hops, received, kept, service."""
-        kinds = {
+        """A row an account: node, hops, received, kept, service, and what a bank knows of it."""
+        kinds: dict[str, type[pl.DataType]] = {
             "hops": pl.Int64,
             "received": pl.Float64,
             "kept": pl.Float64,
             "service": pl.Boolean,
+        }
+        further = {"unseen": pl.Float64, "owner": pl.String, "watched": pl.Boolean}
+        kinds |= {
+            f: kind for f, kind in further.items() if any(getattr(a, f) for a in self.accounts)
         }
         columns = (
             pl.Series(name, [getattr(account, name) for account in self.accounts], kind)
@@ -115,19 +122,20 @@ def needs(config: Config) -> Needs:
 
 
 def perform(run: Run, *names: object) -> TraceResult:
-    if not names:
-        raise InputError("trace needs at least one account.")
+    if not names and not run.config.from_payment:
+        raise InputError("trace needs at least one account, or fromPayment (--from-payment).")
     if ignored := [name for name in names if str(name) in run.config.ignore_nodes]:
         raise InputError(f"ignoreNodes leaves out {ignored[0]!r}, which is to be traced. Drop one.")
     # Who is a hub shows only in all of its payments, also those that the money does not reach.
     whole = run.read() if run.database is None or run.config.max_degree is not None else None
     read_millis = run.lap()
-    books = _books(run, whole)
-    followed = follow_money(books, books.locate(names), run.config)
+    starts = starts_of(run, whole, names)
+    books = _books(run, whole, starts)
+    followed = follow_money(books, starts.accounts, run.config, payments=starts.payments)
     network, reach = followed.network, followed.reach
     network.require_named(reach.accounts)
     excerpt = books.excerpt(network, np.sort(reach.rows))
-    report = _report(run, followed, excerpt)
+    report = _report(run, starts, followed, excerpt)
     report.read_millis, report.compute_millis = read_millis, report.read_millis
     if whole is None:  # The rounds are nearly all reading.
         report.read_millis, report.compute_millis = read_millis + report.compute_millis, 0
@@ -152,18 +160,25 @@ def summary(result: TraceResult) -> Iterator[Line]:
     yield from on_reading(result.report)
 
 
-def _books(run: Run, whole: Network | None) -> Books:
+def _books(run: Run, whole: Network | None, starts: Starts) -> Books:
     if whole is not None:
         return WholeBooks(run.source, whole)
     assert run.database is not None
     from qmotif.sources.neo4j.books import DatabaseBooks
+    from qmotif.sources.neo4j.source import DatabaseSource
 
-    return DatabaseBooks(run.database, run.config, run.runner)
+    books = DatabaseBooks(run.database, run.config, run.runner)
+    assert isinstance(run.source, DatabaseSource)
+    books.notes = run.source.notes
+    if len(starts.payments):
+        books.fetch(starts.payments)
+    return books
 
 
-def _report(run: Run, followed: Followed, excerpt: Network) -> TraceReport:
+def _report(run: Run, starts: Starts, followed: Followed, excerpt: Network) -> TraceReport:
     config, trail = run.config, followed.reach.trail
-    accounts = _accounts(followed, config.direction == "backward")
+    bank = bank_of(run, followed.network) if _knows_bank(config) else None
+    accounts = _accounts(followed, config.direction == "backward", bank)
     reasons = map(followed.services.get, followed.network.ids[followed.reach.accounts].tolist())
     services = [
         ReachedService(node=account.node, why=why, amount=account.kept, name=account.name)
@@ -172,8 +187,13 @@ def _report(run: Run, followed: Followed, excerpt: Network) -> TraceReport:
     ]
     currencies = excerpt.details.get_column("currency", default=pl.Series()).unique()
     read = run.read_part(followed.network)
+    read.warnings += followed.warnings + (bank.warnings if bank else [])
+    read.reading_notes += starts.notes
     return TraceReport(
-        **dict(read) | {"warnings": read.warnings + followed.warnings},
+        **dict(read),
+        from_payments=len(starts.payments),
+        from_accounts=len(np.unique(starts.accounts)),
+        unseen=sum(account.unseen for account in accounts),
         direction=config.direction,
         rule=config.rule,
         currency=currencies[0] if len(currencies) == 1 and not config.rates else None,
@@ -189,7 +209,11 @@ def _report(run: Run, followed: Followed, excerpt: Network) -> TraceReport:
     )
 
 
-def _accounts(followed: Followed, backward: bool) -> list[TracedAccount]:
+def _knows_bank(config: Config) -> bool:
+    return any(getattr(config, name) for name in BANK_OPTIONS)
+
+
+def _accounts(followed: Followed, backward: bool, bank: Bank | None) -> list[TracedAccount]:
     network, reach = followed.network, followed.reach
     graph, trail, accounts = network.graph, reach.trail, reach.accounts
     takers = (graph.sources if backward else graph.targets)[reach.rows]
@@ -202,7 +226,14 @@ def _accounts(followed: Followed, backward: bool) -> list[TracedAccount]:
         "suspected": np.bincount(takers, trail.suspected, graph.size)[accounts],
         "let_go": trail.too_thin + trail.too_far,
     }
+    if bank is not None:
+        figures["watched"] = (bank.watched | bank.confirmed)[accounts]
+    if bank is not None and bank.internal is not None:
+        is_outside = ~bank.internal[accounts] & ~figures["service"]
+        figures |= {"unseen": trail.kept * is_outside, "kept": trail.kept * ~is_outside}
     columns = {field: column.tolist() for field, column in figures.items()}
+    if bank is not None:
+        columns["owner"] = [None if n < 0 else bank.owner_names[n] for n in bank.owners[accounts]]
     columns |= {f: text.gather(accounts).to_list() for f, text in texts.items() if text is not None}
     rows = zip(*columns.values(), strict=True)
     return [TracedAccount(**dict(zip(columns, row, strict=True))) for row in rows]

@@ -64,7 +64,7 @@ def test_verdicts_outlive_reruns_and_clean(db, town):
     assert db.clusters() == best
     pairs = {frozenset([p.source, p.target]) for ring in result.rings for p in ring.payments}
     assert db.pairs("rings").keys() == pairs
-    for path in (ROOT / "cypher/browser").glob("*ring*.cypher"):
+    for path in sorted((ROOT / "cypher/browser").glob("*ring*.cypher")):
         assert db(path.read_text()), path.name
     db("MATCH (r:MotifRing {ringId: 3}) SET r.note = 'Call the branch.'")
     rest = list(first)[1:]
@@ -74,7 +74,8 @@ def test_verdicts_outlive_reruns_and_clean(db, town):
     report = qmotif.rings(db.uri, write=True, **OPTIONS).report
     assert (report.new_rings, report.grown_rings, report.returned_rings) == ([], [], rest)
     assert stored(db)[2]["status"] == "dismissed"
-    assert stored(db)[3] == first[3] | {"note": "Call the branch."}
+    notes = dict.fromkeys(["note", "recordedNote"], "Call the branch.")
+    assert stored(db)[3] == first[3] | notes | {"revision": ANY, "changedIn": ANY}
     with pytest.raises(InputError, match="holds rings"):
         qmotif.cluster(db.uri, name="rings", write=True)
     assert "2 rings that you have judged" in qmotif.clean("rings").warnings[0]
@@ -153,10 +154,12 @@ def test_an_empty_period_and_ageing_lose_nothing(db, pay):
     assert db.snapshot() == before
     midway = NOW - timedelta(days=20) + timedelta(hours=1.5)
     (rest,) = qmotif.rings(db.uri, write=True, since=midway, **OPTIONS).rings
-    whole["formerKeys"] = ANY
-    assert (len(rest.members), stored(db)) == (10, {1: whole})
-    report = qmotif.rings(db.uri, write=True, since="now-15d", **OPTIONS).report
+    whole |= dict.fromkeys(["snapshot", "surprise", "expected", "breakdown", "reason"], ANY)
+    assert (len(rest.members), rest.amount, stored(db)) == (12, whole["amount"], {1: whole})
+    result = qmotif.rings(db.uri, write=True, since="now-15d", **OPTIONS)
+    report = result.report
     assert (report.gone_rings, report.kept_rings, report.rings_to_review) == ([], [1], 1)
+    assert [(r.members, r.payments) for r in result.rings] == [(rest.members, rest.payments)]
     del whole["rank"]
     assert stored(db) == {1: whole}
 
@@ -239,10 +242,18 @@ def test_nights_on_real_payments(db, data, name):
     path = pairwise([last.target, "x", "y", "z"])
     pay(*((*pair, last.amount, int(last.time) + 60 * i) for i, pair in enumerate(path, 1)))
     night()
-    grown = stored(db)[ring.ring_id]  # In growing, it may merge with a neighbour.
-    holder = grown.get("mergedInto", ring.ring_id)
-    assert [row["ringId"] for row in db(TO_REVIEW)] == [holder]
+    (queued,) = db(TO_REVIEW)
+    grown, holder = stored(db)[ring.ring_id], queued["ringId"]
     assert (grown["status"], grown["reviewedAmount"]) == ("dismissed", ring.amount)
+    # The one ring in the queue shows the analyst the new payments, and the case that they continue.
+    assert stored(db)[holder]["members"].keys() >= {last.target, "x", "y", "z"}
+    verdicts = [queued, *queued["mergedVerdicts"]]
+    assert [v["status"] for v in verdicts if v["ringId"] == ring.ring_id] == ["dismissed"]
+    alert = qmotif.history(db.uri, holder)[-1]
+    assert (alert.event, {p.target for p in alert.payments} >= set("xyz")) == ("alert", True)
+    _, verdict, *_ = qmotif.history(db.uri, ring.ring_id)
+    assert (verdict.note, verdict.amount) == ("Seen.", ring.amount)
+    assert len(verdict.payments) == len(ring.payments)
 
     changes = night(since=end - 86_400)[1]
     assert holder not in changes["gone"]

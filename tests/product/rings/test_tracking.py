@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from qmotif.stages.seen import checksums_of, seen_before
-from qmotif.stages.tracking import Cut, Found, Memory, track
+from qmotif.monitor.seen import checksums_of, seen_before
+from qmotif.monitor.tracking import Cut, Found, Memory, changes_of, track
 from quantum_core.graphs.graph import Graph
 
 USUAL = Cut(1, None)
@@ -25,22 +25,26 @@ class Nights:
         pairs = [(ring, 1e-9) if isinstance(ring, str) else ring for ring in rings]
         found = [Found(frozenset(map(ord, word)), -math.log10(rate), older) for word, rate in pairs]
         outcome = track(self.memory, found, cut, moving)
+        changes = changes_of(self.memory, outcome)
         self.ids = [entry.ring.ring_id for entry in outcome.listed]
         changed = [entry.ring for entry in outcome.listed] + outcome.unlisted
         rings = {**self.memory.rings, **{ring.ring_id: ring for ring in changed}}
         self.memory = Memory(rings, outcome.last_id, cut.label, outcome.passed_over)
-        lists = {name: ids for name, ids in outcome.changes if ids and isinstance(ids, list)}
+        lists = {name: ids for name, ids in changes if ids and isinstance(ids, list)}
         return {name.removesuffix("_rings"): ids for name, ids in lists.items()}
 
     def __getitem__(self, ring_id):
         return self.memory.rings[ring_id]
+
+    def word(self, ring_id):
+        return "".join(sorted(map(chr, self[ring_id].keys)))
 
     def set(self, ring_id, **values):
         self.memory.rings[ring_id] = replace(self[ring_id], **values)
 
     def dismiss(self, *ids):
         for ring_id in ids:
-            self.set(ring_id, status="dismissed", needs_review=False)
+            self.set(ring_id, status="dismissed", needs_review=False, is_held=True)
 
 
 @pytest.fixture
@@ -118,16 +122,52 @@ def test_two_dismissed_rings_merge_into_an_open_one(night):
     assert night("abcgxyz") == {"new": [3], "merged": [1, 2]}
     night("abcgxyz", "klmnopqrstu")
     assert night("gklmnopqrstu") == {"grown": [4], "merged": [3]}
-    assert [night[ring_id].merged_into for ring_id in (1, 2, 3)] == [4, 4, 4]
+    assert [night[ring_id].merged_into for ring_id in (1, 2, 3)] == [None, None, 4]
 
 
 def test_a_part_that_splits_off_is_no_alert_and_waits_if_the_whole_did(night):
     night("abcdefg", "tuvwxyz")
-    night.dismiss(1)
+    night.set(1, needs_review=False)
     assert night("abcd", "efg", "tuvw", "xyz") == {"split": [3, 4]}
     assert (night[3].needs_review, night[4].needs_review) == (False, True)
     night.set(2, needs_review=False)
     assert night("abcdefg", "tuvwxyz") == {"grown": [2], "merged": [3, 4]}
+
+
+def test_a_ring_with_a_verdict_loses_no_payment_and_keeps_its_pieces(night):
+    night("abcdefghi")
+    night.set(1, status="confirmed", needs_review=False, is_held=True)
+    assert (night("bcd", "ghi"), night.ids, night.word(1)) == ({}, [1], "abcdefghi")
+    assert (night("bcd", "ghij"), night.word(1)) == ({"grown": [1]}, "abcdefghij")
+    assert (night("bcd", "klmn"), night.word(2)) == ({"new": [2]}, "klmn")
+
+
+def test_a_stray_payment_does_not_make_two_cases_one(night):
+    night("abcdefgh", "klmnopqrstuvw")
+    night.set(1, status="confirmed", needs_review=False, is_held=True)
+    assert night("abcde", "hklmnopqrstuvw", seen="h") == {}
+    assert (night("hklmnopqrstuvw"), night.word(1)) == ({"gone": [1]}, "abcdefgh")
+
+
+def test_a_part_that_a_confirmed_ring_lost_before_its_verdict_is_queued(night):
+    night("abcdefg")
+    night("abcd")
+    night.set(1, status="confirmed", needs_review=False, is_held=True)
+    assert (night("abcd", "efg"), night[2].needs_review) == ({"split": [2]}, True)
+
+
+def test_a_ring_names_only_a_holder_that_has_one_of_its_payments(night):
+    night("abc", "tuvwx")
+    night.dismiss(1)
+    assert night("bctuvwx") == {"grown": [2], "merged": [1]}
+    night("tuvwx")
+    assert night[1].merged_into is None
+
+
+def test_a_ring_that_has_aged_is_taken_in_whole(night):
+    night("abc", "tuvwx")
+    night.set(1, is_held=True)
+    assert (night("ctuvwx"), night.word(2)) == ({"grown": [2], "merged": [1]}, "abctuvwx")
 
 
 def test_only_reviewed_rings_age_out(night):
@@ -153,8 +193,10 @@ def test_any_history_loses_nothing_and_a_rerun_raises_nothing(night, seed):
         assert {i for i, ring in night.memory.rings.items() if ring.active} == set(night.ids)
         for ring_id, old in before.items():
             now = night[ring_id]
-            assert (now.status, now.has_had(old.keys | old.former_keys)) == (old.status, True)
+            assert (now.status, now.has_had(old.announced)) == (old.status, True)
+            assert now.keys >= old.keys or not old.is_held
             assert now.needs_review >= (old.needs_review or not old.has_had(now.keys))
+            assert not now.merged_into or now.keys & night[now.merged_into].keys
             if old.unreviewed and now.merged_into:
                 assert night[now.merged_into].needs_review
         assert night(*rings) == {}

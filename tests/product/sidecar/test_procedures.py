@@ -130,6 +130,50 @@ def test_a_reader_cannot_queue(rings):
 
 
 @pytest.mark.parametrize(
+    "call",
+    [
+        "cluster.stream()",
+        "cluster.stats()",
+        "weights.stream()",
+        "counts.stream()",
+        "rings.stream({top: 1})",
+        "estimate()",
+        "explain('a', 'b', {nodeKey: 'id'})",
+        "around('a', {nodeKey: 'id'})",
+        "trace('a', {nodeKey: 'id'})",
+    ],
+)
+def test_what_changes_nothing_works_in_a_read_transaction(rings, call):
+    rings(
+        "MATCH (a)-[r:TRANSFER]->() SET r.amount = 900, r.time = size([c IN $all WHERE c < a.id])",
+        all=[*"abcdef"],
+    )
+    before = rings.snapshot()
+    assert rings.driver.execute_query(f"CALL qmotif.{call}", routing_="r").records
+    eventually(lambda: not rings("MATCH (j:MotifJob) WHERE j.resultNodes IS NOT NULL RETURN j"))
+    assert rings.snapshot() == before
+
+
+@pytest.mark.parametrize(
+    "call",
+    ["rings.write()", "rings.stream({write: true})", "rings.review(1, {})", "sidecar.collect()"],
+)
+def test_a_reader_can_store_nothing(rings, call):
+    before = rings.snapshot()
+    with pytest.raises(ClientError, match=r"read access mode|write contradicts"):
+        rings.driver.execute_query(f"CALL qmotif.{call}", routing_="r")
+    assert rings.snapshot() == before
+
+
+def test_a_query_may_write_what_several_calls_yield(rings):
+    rings(
+        "UNWIND ['a', 'e'] AS seed CALL qmotif.around(seed, {nodeKey: 'id'}) YIELD nodes "
+        "UNWIND nodes AS node SET node.near = seed"
+    )
+    assert groups(rings.clusters("near")) == {frozenset("abc"), frozenset("def")}
+
+
+@pytest.mark.parametrize(
     ("call", "message"),
     [
         ("cluster.write({motiff: 'M5'})", "Unknown option 'motiff'. Did you mean 'motif'"),
@@ -140,6 +184,11 @@ def test_a_reader_cannot_queue(rings):
         ("cluster.stream({write: true})", "write contradicts"),
         ("weights.write({motif: 'M55'})", "Unknown motif 'M55'"),
         ("submit('cluster.drop', {})", "Unknown task"),
+        ("rings.review(1, {status: 'confirmed'})", "No ring 1 is stored"),
+        ("rings.review(1, {note: 'x'})", "needs a status"),
+        ("rings.review(1, {status: 'x', revision: '2'})", "revision must be a whole number"),
+        ("rings.review(1, {status: 'x', quietUntil: 'May'})", "quietUntil must be a date"),
+        ("rings.history(1, {nmae: 'x'})", "Unknown option 'nmae'"),
         ("wait('none')", "no job 'none'"),
         ("schedule.create('s', '61 * * * *', {})", "cron expression"),
         ("schedule.create('s', '0 2 * * *', {timeZone: 'Mars/Base'})", "Unknown timeZone"),

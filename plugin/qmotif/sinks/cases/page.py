@@ -1,7 +1,8 @@
 """The case page: a list of rings, and a section for each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -53,6 +54,20 @@ def write_page(
     write_html(
         "page.html", path, report, scale, rings=rings, cases=cases, source=source, odds=_odds
     )
+
+
+def write_records(
+    rings: list[Ring],
+    records: Mapping[int, Any],
+    source: str,
+    scale: Scale,
+    path: Path,
+    notes: list[str],
+) -> None:
+    """The page of stored rings. `records` has the state and the history of each, by its id."""
+    report = SimpleNamespace(configuration={}, columns={}, warnings=notes)
+    values = {"rings": rings, "cases": [_case(ring, scale) for ring in rings], "records": records}
+    write_html("records.html", path, report, scale, source=source, odds=_odds, **values)
 
 
 def _case(ring: Ring, scale: Scale) -> Case:

@@ -23,6 +23,7 @@ BATCH = 50_000
 
 class Accounts(NamedTuple):
     label: str
+    key: str
     ids: Array
     names: pl.Series
     """As they are stored."""
@@ -31,10 +32,12 @@ class Accounts(NamedTuple):
     """The ids of those that had relationships."""
 
 
-def accounts_of(database: Database, table: Table, label: str, ignore_case: bool) -> Accounts:
+def accounts_of(
+    database: Database, table: Table, label: str, key: str, ignore_case: bool
+) -> Accounts:
     """Finds the table's nodes, and creates those that are missing."""
     names = as_text(table.nodes.names)
-    known, linked = _existing_nodes(database, names, label, ignore_case)
+    known, linked = _existing_nodes(database, names, label, key, ignore_case)
     wanted = spelling_free(names, ignore_case).to_frame("key")
     known = known.with_columns(key=spelling_free(known["name"], ignore_case)).join(
         wanted, "key", "semi"
@@ -49,7 +52,7 @@ def accounts_of(database: Database, table: Table, label: str, ignore_case: bool)
     new = np.flatnonzero(ids < 0)
 
     def create(more: list[str], nodes: Array) -> Array:
-        text = query("load/create_nodes", labels=quoted(label))
+        text = query("load/create_nodes", labels=quoted(label), key=quoted(key))
         titles = None if table.nodes.titles is None else table.nodes.titles.gather(nodes).to_list()
         values = {"names": names.gather(nodes).to_list(), "titles": titles, "more": more}
         return np.array(once(database, lambda tx: tx.rows(text, **values))[0]["ids"], np.int64)
@@ -58,8 +61,8 @@ def accounts_of(database: Database, table: Table, label: str, ignore_case: bool)
         for batch in np.array_split(nodes, 1 + len(nodes) // BATCH):
             ids[batch] = np.concatenate(list(in_parts(partial(create, more), batch)))
     with suppress(ForbiddenError):
-        database.write(query("load/index", labels=quoted(label)))
-    return Accounts(label, ids, found["name"].fill_null(names), len(new), linked)
+        database.write(query("load/index", labels=quoted(label), key=quoted(key)))
+    return Accounts(label, key, ids, found["name"].fill_null(names), len(new), linked)
 
 
 def _by_labels(table: Table, nodes: Array) -> Iterator[tuple[list[str], Array]]:
@@ -71,23 +74,23 @@ def _by_labels(table: Table, nodes: Array) -> Iterator[tuple[list[str], Array]]:
 
 
 def _existing_nodes(
-    database: Database, names: pl.Series, label: str, ignore_case: bool
+    database: Database, names: pl.Series, label: str, key: str, ignore_case: bool
 ) -> tuple[pl.DataFrame, Array]:
     """By the index, unless an id may be stored in another spelling."""
-    slots = {"labels": quoted(label), "key": quoted("id")}
+    slots = {"labels": quoted(label), "key": quoted(key)}
 
     def look_up(some: pl.Series) -> Row:
         text = query("find/by_key", "load/existing_nodes", **slots)
         return database.read(text, values=spellings(some.to_list()))[0]
 
     if has_one_spelling(names, ignore_case) and label in indexed_names(
-        database, "id", of_nodes=True
+        database, key, of_nodes=True
     ):
         pages = (names.slice(start, BATCH) for start in range(0, max(1, len(names)), BATCH))
         rows = [row for page in pages for row in in_parts(look_up, page)]
     else:
         rows = database.read(query("find/labelled", "load/existing_nodes", **slots))
-    found = {key: [value for row in rows for value in row[key]] for key in rows[0]}
+    found = {name: [value for row in rows for value in row[name]] for name in rows[0]}
     known = pl.DataFrame(
         [found["names"], found["ids"]], {"name": pl.String, "id": pl.Int64}, orient="col"
     )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,9 +10,11 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.database.connection import Database, Transaction, in_parts
+from qmotif.database.connection import Database, ForbiddenError, Transaction, in_parts
 from qmotif.database.cypher import OWN_TYPES, Cypher, map_of, query, quoted
 from qmotif.sinks.neo4j.accounts import BATCH, Accounts, accounts_of, once
+from qmotif.sinks.neo4j.model import DATE, PAYMENT_ID, Model, made_up_ids
+from qmotif.sinks.neo4j.owners import load_owners
 from qmotif.sinks.neo4j.properties import implied_currency, properties_of
 from qmotif.sinks.neo4j.statements import Stored, booked_by, in_other_statements
 from qmotif.sources.build import type_column
@@ -49,12 +52,14 @@ def load_table(
     kind: str | None,
     append: bool,
     progress: Progress,
+    owners: pl.DataFrame | None = None,
 ) -> Loaded:
     """Other columns become properties. With `append`, rows that are there are added again."""
+    model = Model.of(config, label, kind)
     typed = config.type_column or (kind is None and ":TYPE" in table.frame.columns)
-    column = type_column(table, config) if typed else None
+    column = type_column(table, config) if typed and not model.payment else None
     kinds = pl.Series(dtype=pl.String).clear(len(table.sources)) if column is None else column
-    kinds = kinds.replace("", None).fill_null(kind or "TRANSFER")
+    kinds = kinds.replace("", None).fill_null(model.payment or kind or "TRANSFER")
     if not label or kind == "" or kinds.is_in(OWN_TYPES).any() or label.startswith("Motif"):
         raise InputError("Give a label and a type that are neither empty nor qmotif's own.")
     used = {name for names in table.ends.values() for name in names}
@@ -65,15 +70,20 @@ def load_table(
         warnings.append("Neo4j has no undirected relationships, so each was stored one way only.")
     compared = [detail.name for detail in details]
     details = [*details, *implied_currency(table), *booked_by(table)]
-    accounts = accounts_of(database, table, label, config.ignore_case)
+    names = model.names(table, config, compared)
+    keys = [names.get(detail.name, detail.name) for detail in details]
+    if model.payment and PAYMENT_ID not in keys and not append:
+        details, keys = [*details, made_up_ids(table, details)], [*keys, PAYMENT_ID]
+    accounts = accounts_of(database, table, label, model.key, config.ignore_case)
     ends = dict(zip(_ENDS, (table.sources, table.targets, kinds), strict=True))
     frame = pl.DataFrame(ends | {str(i): detail for i, detail in enumerate(details)})
     if len(accounts.linked) and not append:
-        stored = partial(_stored, database, accounts, frame["type"].unique().to_list())
+        stored = partial(
+            _stored, database, model, names, accounts, frame["type"].unique().to_list()
+        )
         mirrors, doubts = in_other_statements(table, accounts.ids, stored, config)
         frame = frame.filter(_are_new(stored, frame, accounts, compared) & ~mirrors)
         warnings += doubts
-    keys = [detail.name for detail in details]
     added = 0
     sent = 0
     # In this order a node's relationships lie side by side in the store.
@@ -81,9 +91,16 @@ def load_table(
         for batch in rows.iter_slices(BATCH):
             progress("Loading", sent / len(frame))
             added += sum(
-                in_parts(lambda some: once(database, partial(_link, accounts, keys, some)), batch)
+                in_parts(
+                    lambda some: once(database, partial(_link, model, accounts, keys, some)), batch
+                )
             )
             sent += len(batch)
+    for key in sorted({PAYMENT_ID, DATE}.intersection(keys)) if model.payment else ():
+        with suppress(ForbiddenError):
+            database.write(query("load/index", labels=quoted(str(model.payment)), key=quoted(key)))
+    if owners is not None:
+        warnings += load_owners(database, owners, accounts, config)
     progress("Loading", 1.0)
     if added < sent:
         warnings.append(
@@ -99,10 +116,19 @@ def load_table(
 
 
 def _stored(
-    database: Database, accounts: Accounts, types: list[str], keys: list[str]
+    database: Database,
+    model: Model,
+    names: Mapping[str, str],
+    accounts: Accounts,
+    types: list[str],
+    columns: list[str],
 ) -> Iterator[tuple[object, ...]]:
+    """`names` has the properties of the columns that are not stored under their own name."""
+    kind = Cypher("$types[0]" if model.payment else "type(payment)")
+    text = query("load/existing_payments", payments=model.payments(model.payment), kind=kind)
+    keys = [names.get(column, column) for column in columns]
+
     def read(ids: Array) -> list[list[object]]:
-        text = query("load/existing_relationships")
         return list(database.read(text, ids=ids.tolist(), types=types, keys=keys)[0]["rows"])
 
     for page in np.array_split(accounts.linked, 1 + len(accounts.linked) // _COMPARED):
@@ -123,11 +149,13 @@ def _are_new(stored: Stored, frame: pl.DataFrame, accounts: Accounts, keys: list
     return new
 
 
-def _link(accounts: Accounts, keys: list[str], rows: pl.DataFrame, tx: Transaction) -> int:
-    """Creates the relationships whose nodes are still the ones that were looked up."""
+def _link(
+    model: Model, accounts: Accounts, keys: list[str], rows: pl.DataFrame, tx: Transaction
+) -> int:
+    """Creates the payments whose nodes are still the ones that were looked up."""
     nodes = np.union1d(rows["source"], rows["target"])
     (found,) = tx.rows(
-        query("load/present"),
+        query("load/present", key=quoted(accounts.key)),
         ids=accounts.ids[nodes].tolist(),
         names=accounts.names.gather(nodes).to_list(),
         label=accounts.label,
@@ -145,7 +173,7 @@ def _link(accounts: Accounts, keys: list[str], rows: pl.DataFrame, tx: Transacti
         columns.append(column.to_list())
     properties = map_of(zip(keys, values, strict=True))
     (created,) = tx.rows(
-        query("load/create_relationships", type=quoted(kind), properties=properties),
+        query("load/create_payments", payments=model.payments(kind, properties)),
         sources=accounts.ids[rows["source"].to_numpy()].tolist(),
         targets=accounts.ids[rows["target"].to_numpy()].tolist(),
         columns=columns,

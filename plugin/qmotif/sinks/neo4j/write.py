@@ -12,7 +12,7 @@ from qmotif.database.connection import Database, OverloadError, Transaction, in_
 from qmotif.database.cypher import query
 from qmotif.database.migrations import migrate, pending
 from qmotif.sinks.neo4j.difference import NODE_COLUMNS, Change, Clusters, Difference
-from qmotif.sinks.neo4j.rings import retire, stored_rings
+from qmotif.sinks.neo4j.rings import forget, has_history, retire, ring_ids
 from qmotif.sinks.neo4j.stored import Stored, holder
 from qmotif.sinks.neo4j.witness import Witness
 from quantum_core.errors import QmotifError, suggest
@@ -100,8 +100,10 @@ class Writer:
         def remove(ids: list[int]) -> int:
             return self.database.transact(lambda tx: retire(tx, name, ids, overwrite), timeouts=1)
 
-        ids = [row["ringId"] for row in stored_rings(self.database, name)]
+        ids = ring_ids(self.database, name)
         deleted = sum(in_parts(remove, ids)) if ids else 0
+        if ids or has_history(self.database, name):
+            forget(self.database, name, overwrite)
         written = Written(+Counter(rings_deleted=deleted))
         if deleted < len(ids):
             written.warnings.append(

@@ -30,11 +30,17 @@ class DatabaseBooks(DatabaseSource):
 
     def __init__(self, database: Database, config: Config, runner: Runner) -> None:
         super().__init__(database, config, Needs(payments=True), runner)
-        if not self._part.types:
+        if not self.part.types:
             raise InputError(EMPTY)
         self._opened = self._fetched = np.empty(0, np.int64)
         self._pages_read: list[Page] = []
         self._figures: Figures | None = None
+
+    def fetch(self, payments: Array) -> None:
+        """From now on, these are among the payments read, whichever accounts are open."""
+        self._find_roles()
+        self._pages_read.append(self._by_payment(payments))
+        self._fetched = np.r_[self._fetched, payments]
 
     def open(self, ids: Array) -> Opened:
         self._find_roles(ids)
@@ -52,7 +58,7 @@ class DatabaseBooks(DatabaseSource):
 
     def services(self, ids: Array) -> dict[int, str]:
         if self._figures is None:
-            self._figures = Figures(self._part, self._config, self._find_roles(), *self._latest)
+            self._figures = Figures(self.part, self.config, self._find_roles(), *self._latest)
         reasons = {
             account: self._why_by_reading(account) if business is None else self._why(business)
             for account, business in self._figures.of_busy(ids).items()
@@ -103,20 +109,21 @@ class DatabaseBooks(DatabaseSource):
         within = {"time": period.time, "ranges": period.ranges} if period else _ANY_TIME
 
         def read(some: Array) -> Array:
-            row = self._part.read("trace/payment_ids", ids=some.tolist(), most=most, **within)
+            row = self.part.read("trace/payment_ids", ids=some.tolist(), most=most, **within)
             return np.array(row["ids"], np.int64)
 
         return np.unique(np.concatenate(list(in_parts(read, accounts))))
 
     def _built(self, accounts: Array, page: Page) -> tuple[Table, Network]:
         ids = np.unique(np.r_[accounts, page.sources, page.targets])
-        table = self._table(self._part.among(ids), self._find_roles(), page, identify=True)
+        table = self._table(self.part.among(ids), self._find_roles(), page, identify=True)
         return table, self._network(table, self._find_roles(), is_whole=False)
 
     def _first_keys(self, ids: Array | None) -> list[str]:
         """Of the named accounts' own payments, since other types may have other properties."""
-        assert ids is not None
-        own = self._part.read("trace/accounts", "trace/sides", "read/keys", ids=ids.tolist())
+        if ids is None:
+            return super()._first_keys(None)
+        own = self.part.read("trace/accounts", "trace/sides", "read/keys", ids=ids.tolist())
         return list(own["keys"]) or super()._first_keys(None)
 
 

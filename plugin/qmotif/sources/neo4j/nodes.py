@@ -30,7 +30,7 @@ def read_nodes(
     title = config.name_property
     if accounts and title is None and key != "name" and "name" in part.properties:
         title = "name"
-    loaded = key is None and "id" in part.properties and (accounts or bool(config.ignore_nodes))
+    loaded = part.account_key if key is None and (accounts or config.ignore_nodes) else None
     asked = {"key": key, "wanted": list(labels), "title": title, "loaded": loaded}
     if config.write:
         tags = tag_properties(

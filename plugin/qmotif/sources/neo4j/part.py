@@ -8,8 +8,9 @@ import polars as pl
 
 from qmotif.config import Config
 from qmotif.database.connection import Database, ForbiddenError, Row, in_parts
-from qmotif.database.cypher import OWN_TYPES, Cypher, any_of, query, quoted
+from qmotif.database.cypher import OWN_LABELS, OWN_TYPES, Cypher, any_of, query, quoted
 from qmotif.sources.nearest import Likeness, did_you_mean
+from qmotif.sources.neo4j.keys import key_among
 from qmotif.sources.network import known_names
 from qmotif.sources.spellings import spelling_free
 from quantum_core.errors import InputError
@@ -45,6 +46,8 @@ class Part:
         self.has_types = bool(chosen or payer or payee)
         others = [name for name in chosen or types if name not in payer + payee]
         self.types = sorted({*(payer or others), *(payee or others)})
+        self.other_types = [*self.owning, *(name for name in types if name not in self.types)]
+        """Those that are no payments."""
         # What a payment is called: its relationship's type, or its node's label.
         self.kinds = (
             known_names("label", [self.payment], self.all_labels) if self.payment else self.types
@@ -109,6 +112,18 @@ class Part:
                 f"{advice}Check the id, nodeKey (--node-key) and nodeLabels."
             )
         return int(ids[0])
+
+    @property
+    def user_labels(self) -> list[str]:
+        """All that qmotif did not write."""
+        theirs = (name for name in self.all_labels if name not in OWN_LABELS)
+        return sorted(name for name in theirs if not name.startswith("Cluster_"))
+
+    @cached_property
+    def account_key(self) -> str | None:
+        """The property that holds the bank's own name for an account, if one is recognised."""
+        key = key_among(self.read("find/ends", "read/key_candidates")) if self.types else None
+        return key or ("id" if "id" in self.properties and not self.payment else None)
 
     @cached_property
     def size(self) -> int:

@@ -21,6 +21,7 @@ from qmotif.sources.neo4j.nodes import read_nodes
 from qmotif.sources.neo4j.pages import Page, joined, page_of_lists, page_of_payments
 from qmotif.sources.neo4j.part import Part
 from qmotif.sources.neo4j.period import Period
+from qmotif.sources.neo4j.shape import Shape, recognise
 from qmotif.sources.network import EMPTY, LOOK_BACK, Needs, Network, known_names, positions
 from qmotif.sources.table import Table
 from quantum_core.errors import InputError, suggest
@@ -42,8 +43,11 @@ class DatabaseSource:
     """Pages are separate transactions. A relationship to a node that came later is left out."""
 
     def __init__(self, database: Database, config: Config, needs: Needs, runner: Runner) -> None:
-        self._part = part = Part(database, config)
-        self._config, self._needs = config, needs
+        config, self.notes = recognise(database, config) if needs.payments else Shape(config)
+        self.part = part = Part(database, config)
+        self.config = config
+        """With what was recognised of the graph's shape."""
+        self._needs = needs
         self._runner = Runner(min(runner.workers, _MOST_READERS), runner.progress)
         wanted = frozenset().union(*(label for motif in needs.motifs for label in motif.labels))
         if needs.payments:
@@ -62,7 +66,7 @@ class DatabaseSource:
         self._finder = "read/of_payment_nodes" if part.payment else "read/of_relationships"
 
     def read(self) -> Network:
-        part, payments = self._part, None
+        part, payments = self.part, None
         if not part.types:
             raise InputError(EMPTY)
         roles = self._find_roles()
@@ -81,16 +85,38 @@ class DatabaseSource:
                 "If both point the same way, name their types with paymentFrom and paymentTo "
                 "(--payment-from, --payment-to)."
             )
+        if part.payment and self._needs.payments:
+            table = self._counting_loose(table, payments, period)
+        if self._needs.payments:
+            table = _without_bystanders(table)
         return self._network(table, roles, is_whole=True)
 
+    def of_payments(self, element_ids: Sequence[str]) -> Network:
+        """Those of these nodes or relationships that are payments now, with their element ids."""
+        roles, numbers = self._find_roles(), self.numbers_of(element_ids)
+        page = self._pages(_in_pages(numbers), self._finder, None, identify=True)
+        ids = self.part.among(np.union1d(page.sources, page.targets))
+        return self._network(self._table(ids, roles, page, identify=True), roles, is_whole=False)
+
+    @property
+    def id_property(self) -> str | None:
+        """The one that holds each payment's own id."""
+        return self._find_roles().id
+
+    def numbers_of(self, element_ids: Sequence[str]) -> Array:
+        def read(names: Sequence[str]) -> list[int]:
+            return list(self.part.read(f"read/numbers_of_{self.part.shape}", names=names)["ids"])
+
+        return np.unique(np.fromiter(chain(*in_parts(read, list(element_ids))), np.int64))
+
     def locate(self, names: Sequence[object]) -> Array:
-        return np.array([self._part.locate(str(name)) for name in names])
+        return np.array([self.part.locate(str(name)) for name in names])
 
     def near(self, ids: Array, hops: int) -> Network:
         inside = frontier = np.unique(ids)
         # A node's degree is known only once all its neighbours are read.
-        for _ in range(hops + (self._config.max_degree is not None)):
-            reached = self._part.neighbours(frontier)
+        for _ in range(hops + (self.config.max_degree is not None)):
+            reached = self.part.neighbours(frontier)
             inside, frontier = np.union1d(inside, reached), np.setdiff1d(reached, inside)
         roles = self._find_roles(inside)
         table = self._table(inside, roles, None, identify=True)
@@ -98,7 +124,7 @@ class DatabaseSource:
 
     def excerpt(self, network: Network, rows: Array) -> Network:
         """A payment that has been deleted since has no element ids."""
-        part, network = self._part, network.take(rows)
+        part, network = self.part, network.take(rows)
         assert network.origins is not None
         numbers = network.origins[:, 0]
         graph = network.graph
@@ -117,9 +143,21 @@ class DatabaseSource:
             origins[row] = np.array(found.get((number, payer, payee), turned), object)
         return replace(network, origins=origins)
 
+    def _counting_loose(self, table: Table, wanted: Array | None, period: Period | None) -> Table:
+        """Warns of payment nodes that lack a payer or a payee, since no row stands for them."""
+        part = self.part
+        if table.origins is None or part.labels or (period and wanted is None):
+            return table
+        loose = (part.size if wanted is None else len(wanted)) - len(np.unique(table.origins[:, 0]))
+        warning = (
+            f"{part.payment} nodes that were left out, for want of a link from a payer or to a "
+            f"payee: {loose:,}. paymentFrom and paymentTo name those links."
+        )
+        return table.warning(warning) if loose > 0 else table
+
     def _network(self, table: Table, roles: Roles, is_whole: bool) -> Network:
-        config, payments = self._config, self._needs.payments
-        table = replace(table, roles=roles, is_payments=self._is_payments)
+        config, payments = self.config, self._needs.payments
+        table = replace(table, roles=roles, is_payments=self._is_payments).noting(*self.notes)
         ids = table.nodes.names if config.node_key else table.nodes.keys
         if payments and ids is not None and ids.dtype == pl.String:
             table = table.warning(*spelling_doubts(ids))
@@ -130,11 +168,11 @@ class DatabaseSource:
         """Among the properties that the options name, and those of the first payments."""
         if self._roles is not None:
             return self._roles
-        config, payments = self._config, self._needs.payments
+        config, payments = self.config, self._needs.payments
         if not payments:
             config = config.model_copy(update={"weight_property": config.amount_property})
         named = list(self._named_properties(config))
-        may_tell = telling_names(self._part.properties, config, payments=True)
+        may_tell = telling_names(self.part.properties, config, payments=True)
         names = sorted({*named, *(self._first_keys(ids) if named or payments or may_tell else ())})
         self._is_payments = payments or holds_payments(names, {}, config)
         # Repeated rows change no count of instances, and so only amounts call for comparing them.
@@ -149,14 +187,14 @@ class DatabaseSource:
         return self._roles
 
     def _named_properties(self, config: Config) -> Iterator[str]:
-        known = self._part.properties
+        known = self.part.properties
         for option in _PROPERTY_OPTIONS:
             wanted = getattr(config, option)
             if wanted and not is_off(wanted, known) and (wanted in known or wanted not in BY_SIGN):
                 yield from columns_named(known, wanted, to_camel(option), "property")
 
     def _first_keys(self, ids: Array | None) -> list[str]:
-        part = self._part
+        part = self.part
         if ids is None and not part.labels:
             return list(part.read("find/payments", "read/keys")["keys"])
         some = part.nodes() if ids is None else ids
@@ -164,15 +202,15 @@ class DatabaseSource:
         return list(part.read("read/of_nodes", "read/keys", ids=some, ranges=None, time="")["keys"])
 
     def _period(self, roles: Roles) -> Period | None:
-        limited = self._config.since is not None or self._config.until is not None
+        limited = self.config.since is not None or self.config.until is not None
         if limited and len(roles.time) == 1:
-            return Period(self._part, self._config, roles.time[0], LOOK_BACK * self._needs.payments)
+            return Period(self.part, self.config, roles.time[0], LOOK_BACK * self._needs.payments)
         return None
 
     def _table(self, ids: Array, roles: Roles, page: Page | None, identify: bool) -> Table:
-        part, period = self._part, self._period(roles)
+        part, period = self.part, self._period(roles)
         nodes, order, degrees = read_nodes(
-            part, ids, self._config, self._labels, self._runner, self._needs.payments
+            part, ids, self.config, self._labels, self._runner, self._needs.payments
         )
         assert nodes.ids is not None
         if page is None:
@@ -200,7 +238,7 @@ class DatabaseSource:
         return replace(table, dropped={"outsidePeriod": unread} if unread > 0 else {})
 
     def _by_payment(self, ids: Array) -> Page:
-        return self._pages(np.array_split(ids, 1 + len(ids) // _PAGE), self._finder, None, False)
+        return self._pages(_in_pages(ids), self._finder, None, False)
 
     def _pages(
         self, pieces: list[Array], finder: str, period: Period | None, identify: bool
@@ -214,7 +252,7 @@ class DatabaseSource:
     def _page(
         self, finder: str, keys: list[str], period: Period | None, identify: bool, ids: Array
     ) -> Page:
-        part, typed = self._part, self._typed or identify
+        part, typed = self.part, self._typed or identify
         if not (keys or typed or part.payment or self._needs.payments):
             return page_of_lists(part.read("read/adjacency", ids=ids.tolist()))
         row = part.read(
@@ -231,3 +269,19 @@ class DatabaseSource:
         )
         parts = (3 if part.payment else 1) if identify else 0
         return page_of_payments(row, keys, part.kinds if typed else None, parts)
+
+
+def _in_pages(ids: Array) -> list[Array]:
+    return np.array_split(ids, 1 + len(ids) // _PAGE)
+
+
+def _without_bystanders(table: Table) -> Table:
+    """A node with no payment is no account, and must not count as one."""
+    is_account = np.zeros(len(table.nodes.names), bool)
+    is_account[table.sources] = is_account[table.targets] = True
+    if is_account.all() or not is_account.any():
+        return table
+    numbers = np.cumsum(is_account, dtype=np.int32) - 1
+    nodes = table.nodes.take(np.flatnonzero(is_account))
+    ends = {"sources": numbers[table.sources], "targets": numbers[table.targets]}
+    return replace(table, nodes=nodes, **ends)

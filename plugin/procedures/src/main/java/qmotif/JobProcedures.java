@@ -60,6 +60,12 @@ public class JobProcedures extends Procedures {
     return Stream.of(new Rows.Heard(Bell.listen(heard, millis, guard)));
   }
 
+  @Procedure(name = "qmotif.sidecar.collect", mode = WRITE)
+  @Description("For sidecars: queues the jobs of the callers that only read.")
+  public Stream<Rows.Collected> collect() {
+    return Stream.of(new Rows.Collected(Errands.collect(jobs())));
+  }
+
   private static Rows.Job row(Map<String, Object> properties) {
     Fields job = new Fields(new HashMap<>(properties));
     job.map().putIfAbsent("status", "queued");

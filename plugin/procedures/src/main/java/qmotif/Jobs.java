@@ -5,7 +5,9 @@ import java.time.ZonedDateTime;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.neo4j.graphdb.GraphDatabaseService;
@@ -18,9 +20,10 @@ import org.neo4j.procedure.TerminationGuard;
 
 /**
  * Queues jobs and waits for them. Each step has a transaction of its own, with the caller's rights:
- * no sidecar would see a job in the caller's open one.
+ * no sidecar would see a job in the caller's open one. Unless it `writes`, it leaves each change to
+ * a job to the sidecar, as an errand.
  */
-record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard) {
+record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard, boolean writes) {
   static final Label JOB = Label.label("MotifJob");
   static final int MAX_QUEUED = 10_000;
   private static final Label SIDECAR = Label.label("MotifSidecar");
@@ -28,11 +31,12 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
       List.of("resultNodes", "resultSources", "resultTargets", "resultValues", "resultRecord");
   private static final Duration SILENCE = Duration.ofSeconds(6);
   private static final Duration GRACE = Duration.ofSeconds(3);
+  private static final Duration COLLECTED_WITHIN = Duration.ofSeconds(30);
   private static final Duration POLL = Duration.ofMillis(25);
 
   String submit(String task, Map<String, Object> properties) {
     String id = UUID.randomUUID().toString();
-    apart(
+    change(
         tx -> {
           if (tx.findNodes(JOB, "status", "queued").stream().count() >= MAX_QUEUED) {
             throw new QmotifException(
@@ -43,7 +47,6 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
           Map.of("jobId", id, "task", task, "status", "queued", "progress", 0.0)
               .forEach(job::setProperty);
           job.setProperty("createdAt", ZonedDateTime.now());
-          return id;
         });
     Bell.ring();
     return id;
@@ -51,7 +54,7 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
 
   /** Queues a job, and returns its properties once it is done. Ending the query cancels it. */
   Map<String, Object> run(String task, Map<String, Object> properties) {
-    OpenWrites.refuse(caller);
+    Caller.refuseOpenWrites(caller);
     if (!sidecarAppears()) {
       throw new QmotifException("No qmotif sidecar is running. Start one with `qmotif serve`.");
     }
@@ -63,11 +66,15 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
       throw refusal;
     } catch (RuntimeException termination) {
       if (!serverIsStopping()) {
-        cancel(id);
+        changeSoon(tx -> cancel(tx, id));
       }
       throw termination;
     }
-    return result(id, job);
+    requireDone(job);
+    if (job.containsKey("resultNodes")) {
+      changeSoon(tx -> dropRows(tx, id));
+    }
+    return job;
   }
 
   /** The result of a job that was submitted earlier. */
@@ -77,27 +84,72 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
       throw new QmotifException(
           "The job '%s' is %s. Fetch it with that procedure.".formatted(id, job.get("task")));
     }
-    if (task.endsWith(".stream") && !result(id, job).containsKey("resultNodes")) {
+    requireDone(job);
+    if (job.containsKey("resultNodes") && (writes || sidecarAppears())) {
+      change(tx -> dropRows(tx, id));
+    } else if (task.endsWith(".stream") && !job.containsKey("resultNodes")) {
       throw new QmotifException("The job's rows were fetched already. Submit it again.");
     }
-    return task.endsWith(".stream") ? job : result(id, job);
+    return job;
   }
 
-  /** A stream's rows can be large, so they leave the job once they are handed over. */
-  private Map<String, Object> result(String id, Map<String, Object> job) {
+  private static void requireDone(Map<String, Object> job) {
     if (!"done".equals(job.get("status"))) {
       boolean failed = "failed".equals(job.get("status"));
       throw new QmotifException(
           failed ? String.valueOf(job.get("error")) : "The job was cancelled.");
     }
-    if (job.containsKey("resultNodes")) {
-      apart(tx -> STREAMED.stream().map(find(tx, id)::removeProperty).toList());
+  }
+
+  /** A stream's rows can be large, so they leave the job once they are handed over. */
+  private static void dropRows(Transaction tx, String id) {
+    STREAMED.forEach(find(tx, id)::removeProperty);
+  }
+
+  /** Returns once the change is committed. */
+  private void change(Consumer<Transaction> work) {
+    if (writes) {
+      commit(work);
+      return;
     }
-    return job;
+    Errands.Errand errand = Errands.post(db, work);
+    long deadline = System.nanoTime() + COLLECTED_WITHIN.toNanos();
+    try {
+      while (!errand.done().isDone()) {
+        if (System.nanoTime() - deadline > 0 && Errands.withdraw(db, errand)) {
+          throw new QmotifException(
+              "No sidecar took the job from this server. Upgrade the sidecar with the jar; in a"
+                  + " cluster, call the procedure on the leader.");
+        }
+        guard.check();
+        LockSupport.parkNanos(POLL.toNanos() / 10);
+      }
+      errand.done().join();
+    } catch (CompletionException failure) {
+      throw new QmotifException(failure.getCause().getMessage(), failure);
+    } finally {
+      Errands.withdraw(db, errand);
+    }
+  }
+
+  private void changeSoon(Consumer<Transaction> work) {
+    if (writes) {
+      commit(work);
+    } else {
+      Errands.post(db, work);
+    }
+  }
+
+  void commit(Consumer<Transaction> work) {
+    apart(
+        tx -> {
+          work.accept(tx);
+          return tx;
+        });
   }
 
   Map<String, Object> await(String id) {
-    OpenWrites.refuse(caller);
+    Caller.refuseOpenWrites(caller);
     while (!hasEnded(id)) {
       if (!sidecarAppears() && isOpen(read(id))) {
         throw new QmotifException(
@@ -120,16 +172,17 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
   }
 
   Map<String, Object> cancel(String id) {
-    return apart(
-        tx -> {
-          Node job = find(tx, id);
-          tx.acquireWriteLock(job);
-          if (isOpen(job.getProperties("status"))) {
-            job.setProperty("status", "cancelled");
-            job.setProperty("finishedAt", ZonedDateTime.now());
-          }
-          return job.getAllProperties();
-        });
+    return apart(tx -> cancel(tx, id));
+  }
+
+  private static Map<String, Object> cancel(Transaction tx, String id) {
+    Node job = find(tx, id);
+    tx.acquireWriteLock(job);
+    if (isOpen(job.getProperties("status"))) {
+      job.setProperty("status", "cancelled");
+      job.setProperty("finishedAt", ZonedDateTime.now());
+    }
+    return job.getAllProperties();
   }
 
   /** Neo4j locks a node in two steps, so even one lock can meet a writer's in a deadlock. */
@@ -147,7 +200,7 @@ record Jobs(GraphDatabaseService db, Transaction caller, TerminationGuard guard)
 
   /** Some properties of all nodes with a label, each node read between commits. */
   Stream<Map<String, Object>> list(Label label, Function<Node, Map<String, Object>> properties) {
-    if (OpenWrites.exist(caller)) { // Another transaction would wait for the caller's locks.
+    if (Caller.hasOpenWrites(caller)) { // Another transaction would wait for the caller's locks.
       return caller.findNodes(label).stream().map(properties);
     }
     return apart(

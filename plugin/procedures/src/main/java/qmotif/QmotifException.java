@@ -7,4 +7,8 @@ final class QmotifException extends RuntimeException {
   QmotifException(String message) {
     super(message);
   }
+
+  QmotifException(String message, Throwable cause) {
+    super(message, cause);
+  }
 }

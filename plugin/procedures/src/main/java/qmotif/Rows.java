@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Relationship;
 
@@ -29,6 +30,11 @@ public final class Rows {
     } catch (ReflectiveOperationException error) {
       throw new IllegalStateException(error);
     }
+  }
+
+  /** The one row of a job's report. */
+  static <R extends Record> Stream<R> report(Class<R> type, Fields job) {
+    return Stream.of(of(type, job.report(), new Fields(Map.of("jobId", job.text("jobId")))));
   }
 
   public record Report(
@@ -82,7 +88,10 @@ public final class Rows {
       List<Relationship> relationships,
       Double suspected,
       Double letGo,
-      List<String> warnings) {}
+      List<String> warnings,
+      Double unseen,
+      String owner,
+      Boolean watched) {}
 
   public record Cost(
       String method,
@@ -127,7 +136,66 @@ public final class Rows {
       Boolean needsReview,
       List<Node> services,
       String status,
-      String note) {}
+      String note,
+      Double surprise,
+      List<Node> accounts,
+      List<Object> payments,
+      List<Node> watched,
+      List<String> owners,
+      Long revision) {}
+
+  public record StoredRing(
+      Long ringId,
+      Long revision,
+      Long rank,
+      Boolean active,
+      Boolean needsReview,
+      String status,
+      String note,
+      Object quietUntil,
+      String typology,
+      Double expected,
+      Double surprise,
+      Double amount,
+      String reason,
+      Object firstTime,
+      Object lastTime,
+      Long mergedInto,
+      Long splitFrom,
+      List<Object> accounts,
+      List<Map<String, Object>> payments,
+      Node ring,
+      List<Node> nodes) {}
+
+  public record Event(
+      ZonedDateTime at,
+      String event,
+      Long revision,
+      String status,
+      String by,
+      String note,
+      Double amount,
+      String reason,
+      List<Object> accounts,
+      List<Map<String, Object>> payments,
+      String cause,
+      Object quietUntil,
+      String user,
+      Long run,
+      String version) {}
+
+  public record Reviewed(
+      Long ringId, Long revision, String status, Boolean needsReview, Double amount) {}
+
+  public record Trial(
+      Long trial,
+      String caseName,
+      Long accounts,
+      Long payments,
+      Long rank,
+      Number overlap,
+      Number expected,
+      Map<String, Object> report) {}
 
   public record Rings(
       String jobId,
@@ -156,7 +224,10 @@ public final class Rows {
       List<Long> splitRings,
       List<Long> keptRings,
       Long ringsHeldBack,
-      Long ringsToReview) {}
+      Long ringsToReview,
+      List<Long> silencedRings,
+      Long run,
+      List<String> readingNotes) {}
 
   public record Counts(Node node, Map<String, Object> counts) {}
 
@@ -173,6 +244,8 @@ public final class Rows {
       List<String> warnings) {}
 
   public record Heard(Long rung) {}
+
+  public record Collected(Long errands) {}
 
   public record Submitted(String jobId) {}
 

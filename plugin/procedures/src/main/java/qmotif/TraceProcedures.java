@@ -1,6 +1,6 @@
 package qmotif;
 
-import static org.neo4j.procedure.Mode.WRITE;
+import static org.neo4j.procedure.Mode.READ;
 
 import java.util.Arrays;
 import java.util.List;
@@ -14,13 +14,13 @@ import org.neo4j.procedure.Procedure;
 
 /** The procedure that follows money. */
 public class TraceProcedures extends Procedures {
-  @Procedure(name = "qmotif.trace", mode = WRITE)
-  @Description("Yields each account that some accounts' money reached, with its payments.")
+  @Procedure(name = "qmotif.trace", mode = READ, eager = true)
+  @Description("Yields each account that the money of some accounts, owners or payments reached.")
   public Stream<Rows.Traced> trace(
       @Name("nodes") Object nodes,
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
     List<?> named = nodes instanceof List<?> list ? list : Arrays.asList(nodes);
-    Fields job = run("trace", config, naming(named));
+    Fields job = ask("trace", config, naming(named));
     Fields report = job.report();
     List<Fields> accounts = report.each("accounts").toList();
     List<Object> payments = job.json("resultRecord").get("payments");

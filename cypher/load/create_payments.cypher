@@ -1,5 +1,5 @@
 UNWIND range(0, size($sources) - 1) AS i
 MATCH (a) WHERE id(a) = $sources[i]
 MATCH (b) WHERE id(b) = $targets[i]
-CREATE (a)-[:<<type>> <<properties>>]->(b)
+CREATE <<payments>>
 RETURN count(*) AS count

@@ -1,0 +1,2 @@
+CALL qmotif.sidecar.collect() YIELD errands
+RETURN errands

@@ -1,0 +1,1 @@
+(a)-[:<<payer>>]->(payment<<payment>> <<properties>>)-[:<<payee>>]->(b)

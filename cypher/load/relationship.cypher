@@ -1,0 +1,1 @@
+(a)-[payment<<payment>> <<properties>>]->(b)

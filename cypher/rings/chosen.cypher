@@ -1,0 +1,1 @@
+MATCH (ring:MotifRing) WHERE ring.name = $name AND ($ids IS NULL OR ring.ringId IN $ids)

@@ -1,0 +1,2 @@
+MATCH (n:MotifRun)
+RETURN elementId(n) AS node, n {.options, .warnings} AS values

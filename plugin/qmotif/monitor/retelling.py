@@ -1,0 +1,68 @@
+"""A ring's figures and reason, worked out anew from a list of payments on record."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from qmotif.evidence import Ring
+from qmotif.monitor.snapshot import Snapshot
+from qmotif.sources.network import Network
+from qmotif.sources.table import Nodes, series_of
+from qmotif.stages.cases import case_of
+from qmotif.times import Scale
+from quantum_core.flows.rings import FlowRing
+from quantum_core.graphs.graph import Graph
+
+
+class Score(NamedTuple):
+    typology: str
+    surprise: float
+    breakdown: Mapping[str, float]
+
+
+def retold(snapshot: Snapshot, score: Score, scale: Scale, by_key: bool) -> tuple[Ring, Snapshot]:
+    """Of the snapshot's accounts, only the keys, names, owners, totals and services count."""
+    names, network = snapshot.names(by_key), _network_of(snapshot, scale, by_key)
+    accounts = {names[account.key]: account for account in snapshot.accounts}
+    services = frozenset(n for n, a in enumerate(snapshot.accounts) if a.role == "service")
+    rows = np.arange(len(snapshot.payments))
+    found = FlowRing(score.typology, score.surprise, rows, score.breakdown, services)
+    totals = np.array([account.all_payments for account in snapshot.accounts])
+    ring = case_of(found, 0, network, rows, totals)
+    for node, part in zip(ring.members, ring.activity, strict=True):
+        part.owner, part.all_payments = accounts[node].owner, max(part.all_payments, part.payments)
+    ring.watched = [node for node in ring.members if accounts[node].watched]
+    keys = {name: key for key, name in names.items()}
+    return ring, Snapshot.of(ring, keys, [payment.key for payment in snapshot.payments], scale)
+
+
+def _network_of(snapshot: Snapshot, scale: Scale, by_key: bool) -> Network:
+    accounts, payments = snapshot.accounts, snapshot.payments
+    number = {account.key: position for position, account in enumerate(accounts)}
+    amounts, times = [p.amount for p in payments], [p.time_on(scale) for p in payments]
+    types = sorted({payment.type or "" for payment in payments})
+    graph = Graph(
+        len(accounts),
+        np.array([number[payment.source] for payment in payments]),
+        np.array([number[payment.target] for payment in payments]),
+        None if None in amounts else np.array(amounts),
+        None if None in times else np.array(times),
+        None if "" in types else np.array([types.index(str(p.type)) for p in payments]),
+        () if "" in types else tuple(types),
+    )
+    nodes = Nodes(
+        series_of(list(snapshot.names(by_key).values())),
+        element_ids=pl.Series([account.element_id or "" for account in accounts], dtype=pl.String),
+        titles=pl.Series([account.name for account in accounts], dtype=pl.String),
+    )
+    origins = np.empty(len(payments), object)
+    for row, payment in enumerate(payments):
+        origins[row] = np.array(payment.element_ids, object)
+    details = pl.DataFrame(
+        [(payment.id, payment.currency, payment.original_amount) for payment in payments],
+        {"payment_id": pl.String, "currency": pl.String, "original_amount": pl.Float64},
+        orient="row",
+    )
+    return Network(graph, nodes, origins, scale=scale, details=details)
