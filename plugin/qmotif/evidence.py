@@ -22,6 +22,8 @@ class Activity(Row):
     kept: float | None = None
     """What it was paid and did not pay on within the ring."""
     name: str | None = None
+    owner: str | None = None
+    """Who owns the account, if owners were given."""
 
 
 class Ring(Record):
@@ -57,6 +59,8 @@ class Ring(Record):
     """What each kind of evidence adds to `surprise`. The parts sum to it."""
     services: list[Any] = []
     """The members where money stops. Their role is `service`."""
+    watched: list[Any] = []
+    """The members that are on a watch-list, or in a confirmed ring."""
     currency: str | None = None
     """Of `amount`, `activity` and each payment's `amount`, if the payments show it."""
     status: str | None = None
@@ -67,6 +71,8 @@ class Ring(Record):
     """From Neo4j: whether it awaits your review."""
     news: str | None = None
     """From Neo4j: `new` or `grown`, until it is reviewed."""
+    revision: int | None = None
+    """From Neo4j: that of the stored ring, to give to `review`, if all of that ring is shown."""
 
     def _in_words(self) -> str:
         return f"Ring {self.ring_id}, {self.typology}. {self.reason}"
