@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.graphs import data_file
+from quantum_core.graphs.graph import Graph
 
 COLUMNS = ["source", "target", "amount", "time"]
 WITH_CASES = ["real/dgd", "real/near"]
@@ -15,9 +16,6 @@ SMALL = [
     f"rings/small/{name}" for name in ("repeats", "payrolls", "smurfs", "syndicates", "assorted")
 ]
 SIMULATED = ["rings/amlworld-varied", "rings/amlsim", "rings/amlgentex", "rings/tide", *SMALL]
-OTHER_TRAFFIC = ["real/eth2017", "real/sarafu", "rings/amlworld-varied", "rings/tide"]
-_EXCHANGES = 10
-"""So many of the busiest payees take the place of a case's exchanges."""
 
 
 class Labelled(NamedTuple):
@@ -33,37 +31,14 @@ def labelled(name):
     return _parted(_read(name))
 
 
-def replanted(name, seed=0):
-    """The real cases in a file's ordinary payments, with half their accounts ordinary ones.
-
-    A case keeps its shape and the ratios of its amounts and gaps, within half the period.
-    """
-    random = np.random.default_rng(seed)
-    traffic = as_numbers(labelled(name).ordinary)
-    source = as_numbers(_read(WITH_CASES[0]))
-    ordinary = source.filter(pl.col("ring").is_null())
-    exchanges = {*ordinary["source"], *ordinary["target"]}
-    payees = traffic["target"].value_counts().sort(["count", "target"], descending=[True, False])
-    busiest, others = payees["target"][:_EXCHANGES], payees["target"][_EXCHANGES:]
-    mules = iter(random.permutation(others).tolist())
-    start, period = traffic["time"].min(), np.ptp(traffic["time"].to_numpy())
-    parts = [traffic]
-    for _, case in source.drop_nulls("ring").group_by("ring", maintain_order=True):
-        names = {}
-        for account in sorted({*case["source"], *case["target"]}):
-            if account in exchanges:
-                names[account] = busiest[int(random.integers(_EXCHANGES))]
-            else:
-                names[account] = next(mules) if random.random() < 0.5 else f"case-{account}"
-        gaps = case["time"] - case["time"].min()
-        scale = traffic["amount"].quantile(0.75) / case["amount"].median()
-        moved = case.with_columns(
-            pl.col("source", "target").replace_strict(names),
-            amount=pl.col("amount") * scale,
-            time=start + random.uniform(0, period / 2) + gaps * min(1, period / 2 / gaps.max()),
-        )
-        parts.append(moved)
-    return _parted(pl.concat(parts, how="diagonal"))
+def graph_of(payments):
+    """For the core's functions; with the accounts' names."""
+    payments = as_numbers(payments)
+    names, ends = np.unique(
+        payments.select(COLUMNS[:2]).to_numpy().astype(str), return_inverse=True
+    )
+    amounts, times = (payments[column].to_numpy().copy() for column in COLUMNS[2:])
+    return Graph(len(names), *ends.reshape(-1, 2).T, amounts, times), names
 
 
 def as_numbers(frame):

@@ -16,12 +16,13 @@ LAYERS = [
     {"motifs", "summaries", "registry", "option_types", "options", "signatures"},
     {"database"},
     {"sources"},
+    {"models"},
     {"sinks"},
     {"results"},
     {"stages", "monitor"},
     {"tasks"},
     {"api", "records"},
-    {"sidecar", "local", "estimator"},
+    {"sidecar", "local", "estimator", "transformer"},
     {"cli"},
 ]
 

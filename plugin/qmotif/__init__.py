@@ -12,16 +12,20 @@ from quantum_core.errors import InputError, QmotifError, TooLargeError
 if TYPE_CHECKING:
     from qmotif.api import (
         around,
+        backtest,
         circuit,
         clean,
         cluster,
         counts,
         estimate,
         explain,
+        features,
+        learn,
         load,
         payments,
         profile,
         rings,
+        score,
         trace,
         weights,
     )
@@ -31,29 +35,40 @@ if TYPE_CHECKING:
     from qmotif.records import erase, export, history, review, stored_rings
     from qmotif.results import ClusterResult, CountsResult, RingsResult, WeightsResult
     from qmotif.tasks.around import LocalResult
+    from qmotif.tasks.backtest import BacktestResult
     from qmotif.tasks.estimate import Estimate
     from qmotif.tasks.explain import Explanation
+    from qmotif.tasks.features import FeaturesResult
+    from qmotif.tasks.learn import LearnResult
     from qmotif.tasks.profile import Profile
+    from qmotif.tasks.score import ScoreResult
     from qmotif.tasks.trace import TraceResult
+    from qmotif.transformer import MotifFeatures
 
 __version__ = "0.3.0"
 __all__ = [
+    "BacktestResult",
     "ClusterResult",
     "Config",
     "CountsResult",
     "Estimate",
     "Explanation",
+    "FeaturesResult",
     "InputError",
+    "LearnResult",
     "LocalResult",
     "MotifClustering",
+    "MotifFeatures",
     "Profile",
     "QmotifError",
     "Ring",
     "RingsResult",
+    "ScoreResult",
     "TooLargeError",
     "TraceResult",
     "WeightsResult",
     "around",
+    "backtest",
     "circuit",
     "clean",
     "cluster",
@@ -62,19 +77,27 @@ __all__ = [
     "estimate",
     "explain",
     "export",
+    "features",
     "history",
+    "learn",
     "load",
     "payments",
     "profile",
     "review",
     "rings",
+    "score",
     "stored_rings",
     "trace",
     "weights",
 ]
 _NOT_IN_API = {
+    "BacktestResult": "tasks.backtest",
     "Estimate": "tasks.estimate",
     "Explanation": "tasks.explain",
+    "FeaturesResult": "tasks.features",
+    "LearnResult": "tasks.learn",
+    "MotifFeatures": "transformer",
+    "ScoreResult": "tasks.score",
     "LocalResult": "tasks.around",
     "MotifClustering": "estimator",
     "Profile": "tasks.profile",

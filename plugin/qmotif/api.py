@@ -16,15 +16,19 @@ from typing import TYPE_CHECKING, Any, Unpack, cast
 from qmotif.config import Config
 from qmotif.options import (
     AroundOptions,
+    BacktestOptions,
     CircuitOptions,
     ClusterOptions,
     CountsOptions,
     EstimateOptions,
     ExplainOptions,
+    FeaturesOptions,
+    LearnOptions,
     LoadOptions,
     PaymentsOptions,
     ProfileOptions,
     RingsOptions,
+    ScoreOptions,
     TraceOptions,
     WeightsOptions,
 )
@@ -41,10 +45,14 @@ if TYPE_CHECKING:
     from qmotif.sinks.neo4j.load import Loaded
     from qmotif.sinks.neo4j.write import Written
     from qmotif.tasks.around import LocalResult
+    from qmotif.tasks.backtest import BacktestResult
     from qmotif.tasks.estimate import Estimate
     from qmotif.tasks.explain import Explanation
+    from qmotif.tasks.features import FeaturesResult
+    from qmotif.tasks.learn import LearnResult
     from qmotif.tasks.payments import PaymentsResult
     from qmotif.tasks.profile import Profile
+    from qmotif.tasks.score import ScoreResult
     from qmotif.tasks.trace import TraceResult
 
 
@@ -52,9 +60,9 @@ if TYPE_CHECKING:
 def rings(
     source: Any, *, progress: Progress = silent, **options: Unpack[RingsOptions]
 ) -> RingsResult:
-    """Groups of accounts whose payments flow in a way that chance hardly gives, the rarest first.
+    """Groups of accounts whose payments look like one laundering scheme, the strongest first.
 
-    A ring is a lead, and no proof. Among a few payments nothing is rare, so the example asks for
+    A ring is a lead, and no proof. Among a few payments little stands out, so the example asks for
     the best one with `top`.
 
     Args:
@@ -76,6 +84,108 @@ def rings(
         ('cycle', ['a', 'b', 'c'], 900.0)
     """
     return cast(RingsResult, _run("rings", source, options, progress))
+
+
+@showing_options
+def backtest(
+    source: Any, *, progress: Progress = silent, **options: Unpack[BacktestOptions]
+) -> "BacktestResult":
+    """How well `rings` finds known cases in these payments. The source is never changed.
+
+    Args:
+        source: Payments, as for `rings`.
+        progress: Called with each stage's name and the share of it that is done.
+        **options: Those of `rings`, and above all `scenarios`, `case_files`, `label_property` and
+            `trials`.
+
+    Returns:
+        The `outcomes`, one for each case in each trial, and a `report`. `to_html(path)` writes the
+        validation page.
+
+    Example:
+        >>> import qmotif
+        >>> from qmotif.local.synthetic import town_payments
+        >>> tested = qmotif.backtest(town_payments(300)[0], scenarios=["cycle", "funnel"], trials=2)
+        >>> tested.to_frame().select("trial", "case").rows()
+        [(1, 'cycle'), (1, 'funnel'), (2, 'cycle'), (2, 'funnel')]
+    """
+    return cast("BacktestResult", _run("backtest", source, options, progress))
+
+
+@showing_options
+def features(
+    source: Any, *, progress: Progress = silent, **options: Unpack[FeaturesOptions]
+) -> "FeaturesResult":
+    """Named features of each payment, or of each account, for a classifier of your own.
+
+    Args:
+        source: Payments, as for `rings`.
+        progress: Called with each stage's name and the share of it that is done.
+        **options: Above all `past_only`, `per`, `windows` and `motif`.
+
+    Returns:
+        A row a payment or an account as `to_frame()`, and a `report`.
+
+    Example:
+        >>> import qmotif
+        >>> import polars as pl
+        >>> rows = [("a", "b", 900, 1), ("b", "c", 890, 2), ("c", "a", 880, 3)]
+        >>> payments = pl.DataFrame(rows, ["payer", "payee", "amount", "time"], orient="row")
+        >>> qmotif.features(payments, past_only=True).to_frame()["past_depth"].to_list()
+        [0.0, 1.0, 2.0]
+    """
+    return cast("FeaturesResult", _run("features", source, options, progress))
+
+
+@showing_options
+def learn(
+    source: Any, *, progress: Progress = silent, **options: Unpack[LearnOptions]
+) -> "LearnResult":
+    """The model, taught further on your own labels, and checked on some that it has not seen.
+
+    Args:
+        source: Payments, as for `rings`.
+        progress: Called with each stage's name and the share of it that is done.
+        **options: One of `label_property`, `labels_file` and `verdicts`; and those of `features`.
+
+    Returns:
+        `save(path)` writes the model. The `report` has its `validation`.
+
+    Example:
+        >>> import qmotif
+        >>> from qmotif.local.synthetic import town_payments
+        >>> labelled = qmotif.backtest(town_payments(300)[0], trials=1).payments_frame()
+        >>> learned = qmotif.learn(labelled, label_property="case")
+        >>> learned.report.case_count
+        13
+    """
+    return cast("LearnResult", _run("learn", source, options, progress))
+
+
+@showing_options
+def score(
+    source: Any, *, progress: Progress = silent, **options: Unpack[ScoreOptions]
+) -> "ScoreResult":
+    """The chance that each payment, or each account, is part of a scheme, with the reasons.
+
+    Args:
+        source: Payments, as for `rings`.
+        progress: Called with each stage's name and the share of it that is done.
+        **options: Above all `model`, which `learn` makes.
+
+    Returns:
+        A row a payment or an account as `to_frame()`, and a `report`.
+
+    Example:
+        >>> import qmotif
+        >>> from qmotif.local.synthetic import town_payments
+        >>> labelled = qmotif.backtest(town_payments(300)[0], trials=1).payments_frame()
+        >>> learned = qmotif.learn(labelled, label_property="case")
+        >>> learned.save("model.json")
+        >>> qmotif.score(labelled, model="model.json").to_frame().columns
+        ['id', 'source', 'target', 'amount', 'time', 'score', 'why']
+    """
+    return cast("ScoreResult", _run("score", source, options, progress))
 
 
 @showing_options

@@ -32,13 +32,13 @@ class Ring(Record):
     ring_id: int
     """From Neo4j, the same from run to run."""
     rank: int
-    """1 for the rarest."""
+    """1 for the strongest."""
     typology: str
     """Its shape, such as `cycle` or `fan-in`."""
     expected: float
-    """How many instances at least as striking chance would give in this network."""
+    """The model's odds against its being a scheme. It ranks rings, and is no measured rate."""
     surprise: float
-    """Minus the decimal logarithm of that. Above 6 it only ranks, and `expected` stays at 1e-6."""
+    """Minus the decimal logarithm of that. Above 6, `expected` stays at 1e-6."""
     amount: float | None
     """What its members put in, so money that is passed on counts once."""
     first_time: float | None

@@ -22,12 +22,6 @@ class _Motif(TypedDict, total=False):
 class _MethodMethod(TypedDict, total=False):
     method: Literal["exact", "grover", "counting", "quantum-spectral"] | None
     """Classical counting, or the paper's Algorithm A, B or C. Default: 'exact'."""
-    max_shots: int | None
-    """The most shots that a sampler may be sent. Default: 1000000."""
-    max_jobs: int | None
-    """The most jobs that a sampler may be sent. Default: 2000."""
-    spectral_error: bool | None
-    """Measure the sparsifier's spectral error. Default: False."""
 
 
 class _MethodBackend(TypedDict, total=False):
@@ -39,9 +33,6 @@ class _MethodBackend(TypedDict, total=False):
 class _MethodEpsilon(TypedDict, total=False):
     epsilon: float | None
     """Counted weights are within 1 ± epsilon. Default: 0.1."""
-    qubit_budget: int | None
-    """Gate-level oracles wider than this trade gates for qubits, as far as they can. Default:
-    150."""
 
 
 class _MethodDelta(TypedDict, total=False):
@@ -49,6 +40,9 @@ class _MethodDelta(TypedDict, total=False):
     """The chance that any weight breaks its promise. Default: 0.05."""
     estimator: Literal["likelihood", "phase-estimation"] | None
     """The counter: Grover iterations alone, or the textbook's. Default: 'likelihood'."""
+
+
+class _MethodSearchSpace(TypedDict, total=False):
     search_space: Literal["per-node", "whole-graph"] | None
     """For grover: a search per node, or a single one as in the paper. Default: 'per-node'."""
     sorted_lists: bool | None
@@ -59,6 +53,21 @@ class _MethodDelta(TypedDict, total=False):
     """For quantum-spectral: constants with a guarantee, or ones that thin. Default: 'proven'."""
     sparsifier_epsilon: float | None
     """The spectral error to aim for. Default: 0.5."""
+
+
+class _MethodMaxShots(TypedDict, total=False):
+    max_shots: int | None
+    """The most shots that a sampler may be sent. Default: 1000000."""
+    max_jobs: int | None
+    """The most jobs that a sampler may be sent. Default: 2000."""
+    spectral_error: bool | None
+    """Measure the sparsifier's spectral error. Default: False."""
+
+
+class _MethodQubitBudget(TypedDict, total=False):
+    qubit_budget: int | None
+    """Gate-level oracles wider than this trade gates for qubits, as far as they can. Default:
+    150."""
 
 
 class _MethodErrorRate(TypedDict, total=False):
@@ -91,7 +100,7 @@ class _ClusteringNormalize(TypedDict, total=False):
     """Divide each weight by the geometric mean of its nodes' degrees. Default: 'none'."""
 
 
-class _Rings(TypedDict, total=False):
+class _RingsTypologies(TypedDict, total=False):
     typologies: (
         Literal[
             "cycle",
@@ -123,13 +132,18 @@ class _Rings(TypedDict, total=False):
     max_length: int | None
     """The most hops of a cycle. Default: 12."""
     max_expected: float | None
-    """Report the rings that chance would give at most this many times. Default: 1."""
+    """Report the rings with at most these odds against them. Default: 1."""
     top: int | None
-    """Report this many of the best, whatever their rarity."""
+    """Report this many of the best, whatever their odds."""
     min_ring_amount: float | None
     """Leave out rings that move less."""
+    reporting_threshold: float | None
+    """An amount that must be reported, such as 10000. Sums just under it are evidence."""
+
+
+class _RingsAccounts(TypedDict, total=False):
     accounts: str | int | Iterable[str | int] | None
-    """List the best rings of these accounts, however common, or say why one has none."""
+    """List the best rings of these accounts, however weak, or say why one has none."""
 
 
 class _Services(TypedDict, total=False):
@@ -139,6 +153,77 @@ class _Services(TypedDict, total=False):
     """Nodes with one of these labels are services."""
     detect_services: bool | None
     """Also find services from the payments. Default: True."""
+
+
+class _Backtests(TypedDict, total=False):
+    scenarios: (
+        Literal[
+            "cycle",
+            "chain",
+            "peel-chain",
+            "funnel",
+            "scatter-gather",
+            "layers",
+            "structuring",
+            "mixed",
+            "sprawl",
+            "fan-in",
+            "fan-out",
+            "gather-scatter",
+            "group",
+        ]
+        | Iterable[
+            Literal[
+                "cycle",
+                "chain",
+                "peel-chain",
+                "funnel",
+                "scatter-gather",
+                "layers",
+                "structuring",
+                "mixed",
+                "sprawl",
+                "fan-in",
+                "fan-out",
+                "gather-scatter",
+                "group",
+            ]
+        ]
+        | None
+    )
+    """The built-in schemes to plant. Default: all, if no other cases are given."""
+    trials: int | None
+    """The plantings, each with other accounts and times. Default: 5."""
+    mule_share: float | None
+    """The share of a planted case's accounts that are ordinary ones. Default: 0.5."""
+    hidden_share: float | None
+    """Treat this share of the accounts as other banks', which are seen in part. Default: 0."""
+    watch_origins: bool | None
+    """Put each case's origins on the watch-list. Default: False."""
+
+
+class _Features(TypedDict, total=False):
+    per: Literal["payment", "account"] | None
+    """What a row stands for. Default: a payment, but an account with labelsFile."""
+    past_only: bool | None
+    """Each row uses only payments up to its own time. Default: False."""
+    windows: float | str | timedelta | Iterable[float | str | timedelta] | None
+    """The spans to count over. Default: 1, 7 and 30 days, or units of time."""
+
+
+class _LearningModel(TypedDict, total=False):
+    model: str | PathLike[str] | None
+    """A file from learn, or the name of a model in Neo4j. Default: the built-in one."""
+
+
+class _LearningLabelProperty(TypedDict, total=False):
+    label_property: str | int | None
+    """The property or column of each payment's case, or of true and false."""
+
+
+class _LearningVerdicts(TypedDict, total=False):
+    verdicts: str | None
+    """The name of stored rings whose verdicts are the labels."""
 
 
 class _BankOwnerRelationship(TypedDict, total=False):
@@ -169,6 +254,9 @@ class _Tracing(TypedDict, total=False):
 class _PaymentsWeighting(TypedDict, total=False):
     weighting: Literal["count", "mean", "product", "min"] | None
     """What an instance adds: 1, or this function of its edges' amounts. Default: 'count'."""
+
+
+class _PaymentsWindowAmounts(TypedDict, total=False):
     window_amounts: bool | None
     """Weigh by the amounts inside the window that gives an instance most. Default: False."""
 
@@ -254,10 +342,13 @@ class _ReadingNodeKey(TypedDict, total=False):
 class _WritingWrite(TypedDict, total=False):
     write: bool | None
     """Store the result in Neo4j. Default: False."""
-    name: str | None
-    """The enrichment's name. Default: the motif's, or rings."""
     overwrite: bool | None
     """Take over properties, labels or MOTIF relationships of the same name. Default: False."""
+
+
+class _WritingName(TypedDict, total=False):
+    name: str | None
+    """The enrichment's name. Default: the motif's, or rings."""
 
 
 class _WritingWriteProperty(TypedDict, total=False):
@@ -366,15 +457,29 @@ class _FilesOwnersFile(TypedDict, total=False):
     """A file of owner,account rows."""
 
 
+class _FilesCaseFiles(TypedDict, total=False):
+    case_files: str | PathLike[str] | Iterable[str | PathLike[str]] | None
+    """Cases to plant, a file of payments each."""
+
+
+class _FilesLabelsFile(TypedDict, total=False):
+    labels_file: str | PathLike[str] | None
+    """Labels on accounts: a file of node,label with 1 and 0."""
+
+
 class WeightsOptions(
     _Motif,
     _MethodMethod,
     _MethodBackend,
     _MethodEpsilon,
     _MethodDelta,
+    _MethodSearchSpace,
+    _MethodMaxShots,
+    _MethodQubitBudget,
     _MethodRandomSeed,
     _ClusteringNormalize,
     _PaymentsWeighting,
+    _PaymentsWindowAmounts,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
     _PaymentsWindow,
@@ -382,6 +487,7 @@ class WeightsOptions(
     _ReadingNodeLabels,
     _ReadingNodeKey,
     _WritingWrite,
+    _WritingName,
     _LimitsMaxDegree,
     _LimitsMinWeight,
     _LimitsForce,
@@ -397,10 +503,14 @@ class ClusterOptions(
     _MethodBackend,
     _MethodEpsilon,
     _MethodDelta,
+    _MethodSearchSpace,
+    _MethodMaxShots,
+    _MethodQubitBudget,
     _MethodRandomSeed,
     _ClusteringK,
     _ClusteringNormalize,
     _PaymentsWeighting,
+    _PaymentsWindowAmounts,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
     _PaymentsWindow,
@@ -408,6 +518,7 @@ class ClusterOptions(
     _ReadingNodeLabels,
     _ReadingNodeKey,
     _WritingWrite,
+    _WritingName,
     _WritingWriteProperty,
     _LimitsMaxDegree,
     _LimitsMinWeight,
@@ -421,8 +532,10 @@ class ClusterOptions(
 
 class RingsOptions(
     _MethodRandomSeed,
-    _Rings,
+    _RingsTypologies,
+    _RingsAccounts,
     _Services,
+    _LearningModel,
     _BankOwnerRelationship,
     _BankInternalLabel,
     _PaymentsWeightProperty,
@@ -431,6 +544,7 @@ class RingsOptions(
     _ReadingNodeLabels,
     _ReadingNodeKey,
     _WritingWrite,
+    _WritingName,
     _WritingWriteProperty,
     _LimitsMaxDegree,
     _Machines,
@@ -439,6 +553,104 @@ class RingsOptions(
     _FilesOwnersFile,
 ):
     """The options of `qmotif.rings`."""
+
+
+class BacktestOptions(
+    _MethodRandomSeed,
+    _RingsTypologies,
+    _Services,
+    _Backtests,
+    _LearningModel,
+    _LearningLabelProperty,
+    _BankOwnerRelationship,
+    _BankInternalLabel,
+    _PaymentsWeightProperty,
+    _PaymentsMinAmount,
+    _PaymentsWindow,
+    _ReadingNodeLabels,
+    _ReadingNodeKey,
+    _WritingName,
+    _LimitsMaxDegree,
+    _FilesSourceColumn,
+    _FilesServicesFile,
+    _FilesOwnersFile,
+    _FilesCaseFiles,
+):
+    """The options of `qmotif.backtest`."""
+
+
+class FeaturesOptions(
+    _Motif,
+    _MethodMethod,
+    _MethodBackend,
+    _MethodEpsilon,
+    _MethodDelta,
+    _MethodRandomSeed,
+    _Services,
+    _Features,
+    _BankOwnerRelationship,
+    _BankInternalLabel,
+    _PaymentsWeighting,
+    _PaymentsWeightProperty,
+    _PaymentsMinAmount,
+    _PaymentsOrdered,
+    _ReadingNodeLabels,
+    _ReadingNodeKey,
+    _LimitsMaxDegree,
+    _LimitsForce,
+    _FilesSourceColumn,
+    _FilesServicesFile,
+    _FilesOwnersFile,
+):
+    """The options of `qmotif.features`."""
+
+
+class LearnOptions(
+    _Motif,
+    _MethodMethod,
+    _MethodBackend,
+    _MethodEpsilon,
+    _MethodDelta,
+    _MethodRandomSeed,
+    _Services,
+    _Features,
+    _LearningLabelProperty,
+    _LearningVerdicts,
+    _BankOwnerRelationship,
+    _BankInternalLabel,
+    _PaymentsWeighting,
+    _PaymentsWeightProperty,
+    _PaymentsMinAmount,
+    _PaymentsOrdered,
+    _ReadingNodeLabels,
+    _ReadingNodeKey,
+    _LimitsMaxDegree,
+    _LimitsForce,
+    _FilesSourceColumn,
+    _FilesServicesFile,
+    _FilesOwnersFile,
+    _FilesLabelsFile,
+):
+    """The options of `qmotif.learn`."""
+
+
+class ScoreOptions(
+    _MethodRandomSeed,
+    _Services,
+    _LearningModel,
+    _BankOwnerRelationship,
+    _BankInternalLabel,
+    _PaymentsWeightProperty,
+    _PaymentsMinAmount,
+    _ReadingNodeLabels,
+    _ReadingNodeKey,
+    _LimitsMaxDegree,
+    _LimitsForce,
+    _FilesSourceColumn,
+    _FilesServicesFile,
+    _FilesOwnersFile,
+):
+    """The options of `qmotif.score`."""
 
 
 class TraceOptions(
@@ -472,6 +684,7 @@ class PaymentsOptions(
 class CountsOptions(
     _Motif,
     _PaymentsWeighting,
+    _PaymentsWindowAmounts,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
     _PaymentsWindow,
@@ -490,9 +703,12 @@ class EstimateOptions(
     _Motif,
     _MethodEpsilon,
     _MethodDelta,
+    _MethodSearchSpace,
+    _MethodQubitBudget,
     _MethodErrorRate,
     _MethodRandomSeed,
     _PaymentsWeighting,
+    _PaymentsWindowAmounts,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
     _PaymentsWindow,
@@ -508,6 +724,7 @@ class EstimateOptions(
 class ExplainOptions(
     _Motif,
     _PaymentsWeighting,
+    _PaymentsWindowAmounts,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
     _PaymentsWindow,
@@ -524,6 +741,7 @@ class ExplainOptions(
 class AroundOptions(
     _Motif,
     _PaymentsWeighting,
+    _PaymentsWindowAmounts,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
     _PaymentsWindow,
@@ -560,6 +778,7 @@ class CircuitOptions(
     _Motif,
     _MethodBackend,
     _MethodEpsilon,
+    _MethodQubitBudget,
     _PaymentsWeightProperty,
     _PaymentsMinAmount,
     _PaymentsWindow,

@@ -2,7 +2,7 @@
 
 A task is the module of its name in `tasks/`, which is imported when it runs. It has:
 
-- `perform(run, *nodes)`, which gives a result with `to_frame()`;
+- `perform(run, *nodes)`, which gives a result with `to_frame()`, or with `save(path)`;
 - `summary(result)`, the result in words;
 - `stream(result)`, if a job can stream it;
 - `needs(config)`, if it reads the graph for anything but the config's motifs.
@@ -25,6 +25,15 @@ _PAYMENTS = (
 _LIMITS = ("max_degree", "concurrency", "random_seed")
 _SOURCE = ("Motif", "Reading", "Files", "max_degree", "concurrency")
 _UNWEIGHTED = (*_SOURCE, *_PAYMENTS, "window", "ordered")
+_ACCOUNTS = ("Services", "Bank", *_PAYMENTS, "Reading", "Files", *_LIMITS)
+_SEARCH = (*_ACCOUNTS, "Rings", "window", "model")
+_FEATURES = (
+    *_ACCOUNTS,
+    "Features",
+    "Motif",
+    *"weighting ordered method backend epsilon delta estimator force".split(),
+)
+_SEARCHES = ("rings", "backtest", "features", "learn", "score")
 _COSTS = (
     "epsilon delta estimator search_space sorted_lists scan_small qubit_budget error_rate "
     "sparsifier sparsifier_epsilon random_seed"
@@ -35,10 +44,13 @@ _ONLY_FOR = {
     "rewirings": ("profile",),
     "previous": ("cluster",),
     "error_rate": ("estimate",),
-    "services_file": ("rings", "trace"),
-    "owners_file": ("rings", "trace", "load"),
-    "internal_file": ("rings", "trace"),
-    "watch_file": ("rings", "trace"),
+    "accounts": ("rings",),
+    "labels_file": ("learn",),
+    "case_files": ("backtest",),
+    "services_file": (*_SEARCHES, "trace"),
+    "owners_file": (*_SEARCHES, "trace", "load"),
+    "internal_file": (*_SEARCHES, "trace"),
+    "watch_file": (*_SEARCHES, "trace"),
 }
 """Options that do not come with their group."""
 
@@ -94,23 +106,36 @@ TASKS = {
         Task(
             "rings",
             "Print a ranked list of suspicious groups of accounts, a row a member.",
-            (
-                "Rings",
-                "Services",
-                "Bank",
-                *_PAYMENTS,
-                "window",
-                "Reading",
-                "Files",
-                "Machines",
-                "Writing",
-                *_LIMITS,
-            ),
+            (*_SEARCH, "Machines", "Writing"),
             jobs=("rings.write", "rings.stream"),
             files={
                 "payments": ("write_payments", "Write each ring's payments here."),
                 "html": ("to_html", "Write the case page here: one file that works offline."),
             },
+        ),
+        Task(
+            "backtest",
+            "Print how well rings finds cases that are planted in the payments, or labelled.",
+            (*_SEARCH, "Backtests", "label_property", "name"),
+            jobs=("backtest",),
+            files={
+                "payments": (
+                    "write_payments",
+                    "Write the last trial's payments and their cases here.",
+                ),
+                "html": ("to_html", "Write the validation page here: one file that works offline."),
+            },
+        ),
+        Task("features", "Print named features of each payment, or of each account.", _FEATURES),
+        Task(
+            "learn",
+            "Print a model that is taught on your labels or verdicts.",
+            (*_FEATURES, "label_property", "verdicts"),
+        ),
+        Task(
+            "score",
+            "Print the chance that each payment or account is part of a scheme, by a learned model.",
+            (*_ACCOUNTS, "model", "force"),
         ),
         Task(
             "trace",

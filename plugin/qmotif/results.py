@@ -138,7 +138,7 @@ class RingsResult:
     """The list of rings, and the report of the run that found them."""
 
     rings: list[Ring]
-    """The rarest first."""
+    """The strongest first."""
     report: RingsReport
     """What was read, the `services`, and what changed since the stored run."""
     source: str
@@ -147,7 +147,8 @@ class RingsResult:
     def to_frame(self) -> pl.DataFrame:
         """A row a member: ring, rank, typology, expected, node, role, service and breakdown.
 
-        `breakdown` is the ring's, as JSON. A last column `name` appears if any member has one.
+        `breakdown` is the ring's, as JSON. Then come `name`, if any member has one, `surprise`,
+        and `owner`, if any has one.
         """
         return ring_members(self.rings)
 
@@ -181,5 +182,5 @@ class RingsResult:
         ]
         frame = pl.DataFrame(rows, columns, orient="row", infer_schema_length=None)
         answers = [f"{answer.node}: {answer.why}" for answer in self.report.accounts]
-        title = " ".join([f"Rings, the rarest first: {len(self.rings):,}.", *answers])
+        title = " ".join([f"Rings, the strongest first: {len(self.rings):,}.", *answers])
         return html_table(title, frame, self.report.warnings)

@@ -1,7 +1,6 @@
 """Modularity and the constant Potts model, by the Leiden algorithm (Traag et al., 2019)."""
 
 import math
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,24 +42,6 @@ def leiden(
     labels = np.empty(matrix.shape[0], np.int64)
     labels[np.fromiter(found, np.int64)] = np.fromiter(found.values(), np.int64)
     return pieces(matrix, labels)
-
-
-def by_component(matrix: Any, resolution: float) -> Array:
-    """The Potts model on each connected component alone, so that none depends on another.
-
-    A component is left whole if its lightest edge outweighs what any cut of it could gain.
-    """
-    count, labels = connected_components(matrix, directed=False)
-    sizes = np.bincount(labels)
-    may_part = resolution * (sizes / 2) ** 2 > matrix.data.min(initial=math.inf)
-    nodes = np.flatnonzero(may_part[labels])
-    nodes = nodes[np.argsort(labels[nodes], kind="stable")]
-    blocks = matrix[nodes][:, nodes]
-    for first, last in pairwise(np.r_[0, np.cumsum(sizes[may_part])]):
-        found = leiden(blocks[first:last, first:last], False, resolution, seed=0, effort=0)
-        labels[nodes[first:last]] = count + found
-        count += found.max() + 1
-    return np.asarray(labels)
 
 
 def pieces(matrix: Any, labels: Array) -> Array:

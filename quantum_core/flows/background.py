@@ -1,100 +1,189 @@
-"""What chance is measured against: each account's own business, in this network."""
+"""What a payment is measured against: this network's times and amounts, and each pair's habits.
+
+Every figure is a share, a count or a ratio, so none depends on units or names.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.flows.closeness import (
-    Axis,
-    amount_axis,
-    are_like,
-    distance,
-    time_axis,
-    with_habit,
-)
 from quantum_core.flows.constants import Constants
-from quantum_core.flows.ledger import Ledger
-from quantum_core.flows.routine import Routine, routine_of
+from quantum_core.flows.ledger import Ledger, lists_by
 from quantum_core.runtime.arrays import Array
 
+_LEAST_SHARE = 1e-12
+"""Of the median amount. It stands in for an amount of nothing, which has no logarithm."""
 
-class Side(NamedTuple):
-    """What accounts pay, or what they are paid."""
 
-    owners: Array
-    """Each payment's payer, or its payee."""
-    amount: Axis
-    """For two payments of one owner."""
+class Axis(NamedTuple):
+    """Each payment's place among all, by time or by amount."""
+
+    ranks: Array
+    """The share of payments below it, and half of those that equal it."""
+    ties: Array
+    """The share that equal it."""
+
+    def apart(self, one: Array, other: Array) -> Array:
+        """The share of payments between two. Equal ones are as far apart as their crowd is wide."""
+        ties = self.ties[one] + self.ties[other]
+        return np.asarray(abs(self.ranks[one] - self.ranks[other]) + ties / 4)
+
+
+class Habits(NamedTuple):
+    """By payment, of its pair: its payer with its payee."""
+
+    payments: Array
+    """Their number, as a logarithm."""
+    span: Array
+    """The share of all payments that fall between the pair's first and last."""
+    uneven: Array
+    """The spread of the pair's gaps over their mean: 0 on a beat, and 1 by chance."""
+    off_beat: Array
+    """The payment's nearer gap over the pair's mean gap."""
+    unusual: Array
+    """Its amount over that of the pair's others, as a logarithm."""
+    variety: Array
+    """The spread of the pair's amounts, as logarithms."""
+    routine: Array
+    """Whether the pair does lasting business, of which the payment is a part."""
+
+
+class Given(NamedTuple):
+    """What is known beside the payments. None stands for nothing."""
+
+    stops: Array
+    """Marks the services."""
+    known: Array | None = None
+    """Marks the rows of the graph whose pair also paid before the period."""
+    outside: Array | None = None
+    """Marks the accounts of which only some payments are seen."""
+    watched: Array | None = None
+    """Marks the accounts whose money is known to be bad."""
+    suspects: Array | None = None
+    """Marks the accounts that make a ring more suspect."""
+    threshold: float | None = None
+    """An amount that must be reported."""
+    window: float | None = None
+    """The longest time that a ring may take."""
+    grain: float | None = None
+    """Finer differences of time give only the order, and no wait."""
+    learned: Array | None = None
+    """By row of the graph: a learned model's log-odds that the payment is part of a scheme."""
 
 
 class Background(NamedTuple):
     ledger: Ledger
-    stops: Array
-    """Marks the services."""
-    time: Axis
-    amount: Axis
-    paying: Side
-    paid: Side
-    routine: Routine
-    rivals: Array
-    """For each payment, how many others of its kind its payer is expected to make."""
+    given: Given
+    linked: Array
+    """Marks the payments that the network's figures are taken from."""
+    clock: Axis
+    size: Axis
+    moments: Array
+    """Each payment's time, as a share of the period."""
+    tick: float
+    """The time that may lie between two payments that bear the same."""
+    logs: Array
+    """Each payment's amount over the median, as a logarithm."""
+    habits: Habits
     constants: Constants
-    window: float
-    """The longest time that a ring may take."""
 
     @property
-    def size(self) -> int:
+    def payments(self) -> int:
         return len(self.ledger.rows)
 
     @property
-    def slack(self) -> float:
-        """In a network too small for anything to be rare, so much less evidence is asked for."""
-        return max(0.0, float(np.log(self.constants.bulk / self.size)))
+    def is_whole(self) -> bool:
+        """Whether the payments differ both in time and in amount."""
+        return bool(np.ptp(self.moments) and np.ptp(self.logs))
 
-    def nearness(self, one: Array, other: Array, side: Side | None = None) -> Array:
-        """The chance that a given payment falls as near to another, in time and in amount.
+    @property
+    def stops(self) -> Array:
+        return self.given.stops
 
-        `side` is the one that they share. The two payments of a pass share none.
-        """
-        amount = self.amount if side is None else side.amount
-        return np.asarray(distance(self.time, one, other) * distance(amount, one, other))
+    @property
+    def window(self) -> float:
+        """A little wider, so that a span equal to the window fits in any unit."""
+        rounding = 4 * np.spacing(abs(self.ledger.times[[0, -1]]).max())
+        return np.inf if self.given.window is None else self.given.window + float(rounding)
 
-    def pass_evidence(self, paid_in: Array, paid_out: Array) -> Array:
-        """Against the account making a payment as near to the one that it got, by chance."""
-        return np.asarray(-np.log(self.rivals[paid_out] * self.nearness(paid_in, paid_out)))
-
-    def may_tie(self, one: Array, other: Array) -> Array:
-        """A routine payment is tied to another only by a like amount, and a standing one never."""
-        routine, ledger = self.routine, self.ledger
-        like = are_like(ledger.amounts[one], ledger.amounts[other], self.constants)
-        explained = routine.standing[one] | routine.standing[other]
-        explained |= (routine.usual[one] | routine.usual[other]) & ~like
-        return np.asarray(
-            ~explained & (abs(ledger.times[one] - ledger.times[other]) <= self.window)
-        )
+    def gap(self, one: Array, other: Array) -> Array:
+        return np.asarray(abs(self.moments[one] - self.moments[other]) + self.tick)
 
 
-def background_of(
-    ledger: Ledger, stops: Array, known: Array, window: float | None, constants: Constants
-) -> Background:
-    time = time_axis(ledger)
-    routine = routine_of(ledger, time, known, constants)
-    rivals = np.where(
-        routine.usual,
-        others_expected(ledger.payers, ~routine.standing, ledger.accounts)[ledger.payers],
-        others_expected(ledger.payers, ~routine.usual, ledger.accounts)[ledger.payers],
+def background_of(ledger: Ledger, given: Given, constants: Constants) -> Background:
+    # A payment between two strangers is linked to none, so it must move no other's figures.
+    is_linked = ledger.made.lengths + ledger.got.lengths > 1
+    counted = is_linked[ledger.payers] | is_linked[ledger.payees]
+    counted |= not counted.any()
+    all_times = ledger.times // given.grain if given.grain else ledger.times
+    times, amounts = all_times[counted], np.sort(ledger.amounts[counted])
+    clock, size = _axis(times, all_times), _axis(amounts, ledger.amounts)
+
+    # Twice the span of the middle half, so that one stray date changes nothing.
+    quarter = len(times) // 4
+    period = 2 * (times[-1 - quarter] - times[quarter]) or times[-1] - times[0] or 1
+    steps = np.diff(times)
+    tick = np.median(steps[steps > 0]) / period / 2 if steps.any() else 1.0
+    positive = amounts[amounts > 0]
+    median = positive[len(positive) // 2] if len(positive) else 1
+    logs = np.log(np.maximum(ledger.amounts / median, _LEAST_SHARE)).astype(np.float32)
+    moments = (all_times - times[0]) / period
+    known = np.zeros(len(logs), bool) if given.known is None else given.known[ledger.rows]
+    habits = _habits(ledger, clock, moments, logs, known, constants)
+    return Background(
+        ledger, given, counted, clock, size, moments, float(tick), logs, habits, constants
     )
-    # So that a span equal to the window fits in any unit.
-    widest = np.inf if window is None else window + 4 * np.spacing(abs(ledger.times).max())
-    amount = amount_axis(ledger, constants)
-    paying = Side(ledger.payers, with_habit(amount, ledger.made, routine.pairs))
-    paid = Side(ledger.payees, with_habit(amount, ledger.got, routine.pairs))
-    axes = (time, amount, paying, paid)
-    return Background(ledger, stops, *axes, routine, rivals, constants, float(widest))
 
 
-def others_expected(owners: Array, counted: Array, accounts: int) -> Array:
-    """By account: all its counted payments but one, and the chance of having any at all."""
-    own = np.bincount(owners[counted], minlength=accounts)
-    any_at_all = min(1.0, max(1, int(counted.sum())) / accounts)
-    return np.asarray(np.maximum(own, 1) - 1 + any_at_all, np.float32)
+def _axis(ascending: Array, values: Array) -> Axis:
+    order = np.argsort(values)  # A search in order is many times as fast.
+    below, through = (np.searchsorted(ascending, values[order], side) for side in ("left", "right"))
+    ranks, ties = np.empty((2, len(values)), np.float32)
+    ranks[order] = (below + through) / (2 * len(ascending))
+    ties[order] = np.maximum(1, through - below) / len(ascending)
+    return Axis(ranks, ties)
+
+
+def _habits(
+    ledger: Ledger, clock: Axis, moments: Array, logs: Array, known: Array, constants: Constants
+) -> Habits:
+    by_payer = lists_by(ledger.payers, ledger.accounts, ledger.got.payments)
+    in_order = by_payer.payments  # By payer, then payee, then time.
+    opens = np.r_[True, np.diff(ledger.payees[in_order]) != 0]
+    opens[by_payer.starts[:-1][by_payer.lengths > 0]] = True
+    closes = np.r_[opens[1:], True]
+    pairs = np.cumsum(opens) - 1
+    counts = np.bincount(pairs)
+    gap_counts = np.maximum(counts - 1, 1)
+
+    before = np.where(opens, 0, np.diff(moments[in_order], prepend=0))
+    mean_gap = np.bincount(pairs, before) / gap_counts
+    beats = before / np.where(mean_gap > 0, mean_gap, 1)[pairs]
+    uneven = np.sqrt(np.bincount(pairs, ~opens * (beats - 1) ** 2) / gap_counts)
+    uneven[counts < 3] = 1
+    nearer = np.minimum(
+        np.where(opens, np.inf, beats), np.where(closes, np.inf, np.roll(beats, -1))
+    )
+    off_beat = np.where(opens & closes, 1, nearer)
+    own = logs[in_order]
+    unusual = (own * counts[pairs] - np.bincount(pairs, own)[pairs]) / gap_counts[pairs]
+    variety = np.sqrt(np.bincount(pairs, unusual**2) / counts)
+    span = clock.ranks[in_order[closes]] - clock.ranks[in_order[opens]]
+
+    # The pair's earlier payments are not at hand, so it is taken to have paid all along.
+    is_old = known[in_order[opens]]
+    counts, span = (
+        np.where(is_old, counts + 1 / constants.episode, counts),
+        np.where(is_old, 1, span),
+    )
+    is_lasting = (counts > 2) & (span > 2 * constants.episode)
+    routine = is_lasting[pairs] & (unusual < np.log(10))
+    columns = (np.log(counts)[pairs], span[pairs], uneven[pairs], off_beat, unusual, variety[pairs])
+    places = np.empty_like(in_order)
+    places[in_order] = np.arange(len(in_order))
+    return Habits._make([*(rounded(column)[places] for column in columns), routine[places]])
+
+
+def rounded(values: Array) -> Array:
+    """To three digits. Further ones would differ with the units, and take twice the memory."""
+    return np.asarray(values, np.float16)

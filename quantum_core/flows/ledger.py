@@ -11,10 +11,6 @@ from quantum_core.graphs.graph import Graph
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
 
-_FEW = 20_000
-"""Up to this many payments are not worth a second thread."""
-_PARTS_A_WORKER = 4
-
 
 class Lists(NamedTuple):
     """Owner u has the payments from `starts[u]` to `starts[u + 1]`, in the order given."""
@@ -33,17 +29,16 @@ class Lists(NamedTuple):
         firsts = self.starts[owners]
         return self.payments[spans(firsts, self.starts[owners + 1] - firsts)]
 
-    def parts(self, workers: int) -> list[tuple[int, int]]:
-        """Ranges of owners with about as many payments each."""
-        count = workers * _PARTS_A_WORKER if len(self.payments) > _FEW else 1
-        cuts = np.searchsorted(self.starts, np.linspace(0, len(self.payments), count + 1)[1:-1])
-        return list(pairwise([0, *cuts.tolist(), len(self.starts) - 1]))
+    def parts(self, size: int) -> list[tuple[int, int]]:
+        """Ranges of owners with about so many payments each."""
+        cuts = np.searchsorted(self.starts, np.arange(size, len(self.payments), size))
+        return list(pairwise(np.unique(np.r_[0, cuts, len(self.starts) - 1]).tolist()))
 
 
 class Ledger(NamedTuple):
     """A payment is a position in these arrays, which are the same for any order of the input.
 
-    They are sorted by time, then by `late`, payer, payee and amount. Self-loops are left out.
+    They are sorted by time, then by `late` and by falling amount. Self-loops are left out.
     """
 
     rows: Array
@@ -67,20 +62,22 @@ class Ledger(NamedTuple):
         return len(self.made.starts) - 1
 
 
-def ledger_of(graph: Graph, by_name: bool = True) -> Ledger:
-    """Payments of one time are in the order of their accounts' names, or else of their flow.
+def ledger_of(graph: Graph, ranks: Array | None = None, first: Array | None = None) -> Ledger:
+    """Of payments at one time, money arrives before it leaves, and larger amounts go first.
 
-    Only the first is the same for a part of the graph, and only the second for other names.
+    `ranks` order the accounts, for payments of one time and one amount. By default their numbers
+    do. A circle of payments begins with an account that is marked in `first`, if it has one.
     """
     count = len(graph.sources)
     times = np.zeros(count) if graph.times is None else graph.times.astype(np.float64, copy=False)
     amounts = np.ones(count) if graph.amounts is None else graph.amounts
-    ranks = np.arange(graph.size) if by_name else _ranks(graph, times, amounts)
-    rows = _in_order(graph, times, amounts, ranks)
+    rows = _in_order(graph, times, amounts, np.arange(graph.size) if ranks is None else ranks)
     times = times[rows]
-    turns, late = _settle_ties(graph.sources[rows], graph.targets[rows], times, graph.size)
-    if not by_name:  # The accounts of a chain at one time may have the same figures.
-        rows, late, turns = rows[turns], late[turns], np.arange(len(turns), dtype=np.int32)
+    by_payer = _by_payer(graph.sources[rows], times, first)
+    grouped = rows[by_payer]
+    turns, is_late = _settle_ties(graph.sources[grouped], graph.targets[grouped], times, graph.size)
+    turns, late = by_payer[turns], np.zeros(len(rows), bool)
+    late[by_payer[is_late]] = True
     if late.any():
         order = np.lexsort([late, times]).astype(np.int32)
         rows, late, turns = rows[order], late[order], np.argsort(order).astype(np.int32)[turns]
@@ -104,30 +101,51 @@ def members_of(rings: Array) -> Lists:
     return lists_by(rings, rings.max(initial=-1) + 1, np.flatnonzero(rings >= 0))
 
 
-def _ranks(graph: Graph, times: Array, amounts: Array) -> Array:
-    """By each account's first time. Its other figures, for what it pays and gets, break ties."""
+def ranks_by_business(graph: Graph) -> Array:
+    """An order of the accounts in which names have the last say: by their times and amounts."""
 
-    def least(values: Array, *sides: Array) -> Array:
+    def least(values: Array | None, sign: int, accounts: Array) -> Array:
         result = np.full(graph.size, np.inf)
-        for accounts in sides:
-            np.minimum.at(result, accounts, values.astype(float, copy=False))
+        if values is not None:
+            np.minimum.at(result, accounts, sign * values.astype(float, copy=False))
         return result
 
     sides = (graph.sources, graph.targets)
-    keys = [np.bincount(side, minlength=graph.size) for side in sides]
-    keys += [least(values, side) for values in (-times, -amounts) for side in sides]
-    return np.argsort(np.lexsort([*keys, least(times, *sides)]))
+    counts = [np.bincount(side, minlength=graph.size) for side in sides]
+    # Accounts with the same figures of their own may still deal with busier or quieter others.
+    around = [
+        np.bincount(side, (counts[0] + counts[1])[others], graph.size)
+        for side, others in zip(sides, sides[::-1], strict=True)
+    ]
+    latest = [least(values, -1, side) for values in (graph.times, graph.amounts) for side in sides]
+    earliest = np.minimum(*(least(graph.times, 1, side) for side in sides))
+    return np.argsort(np.lexsort([*around, *counts, *latest, earliest]))
+
+
+def _tied(times: Array) -> Array:
+    """The positions of the sorted times that equal another."""
+    is_new_time = np.diff(times, prepend=-np.inf, append=np.inf) != 0
+    return np.flatnonzero(~(is_new_time[:-1] & is_new_time[1:]))
 
 
 def _in_order(graph: Graph, times: Array, amounts: Array, ranks: Array) -> Array:
     rows = np.argsort(times).astype(np.int32)
     rows = rows[graph.sources[rows] != graph.targets[rows]]
-    is_new_time = np.diff(times[rows], prepend=-np.inf, append=np.inf) != 0
-    tied = np.flatnonzero(~(is_new_time[:-1] & is_new_time[1:]))
+    tied = _tied(times[rows])
     some = rows[tied]
     pairs = ranks[graph.sources[some]].astype(np.int64) << 32 | ranks[graph.targets[some]]
-    rows[tied] = some[np.lexsort([amounts[some], pairs, times[some]])]
+    rows[tied] = some[np.lexsort([some, pairs, -amounts[some].astype(float), times[some]])]
     return np.asarray(rows)
+
+
+def _by_payer(payers: Array, times: Array, first: Array | None) -> Array:
+    """Within each moment, brings each payer's payments to the place of its first."""
+    order, tied = np.arange(len(times), dtype=np.int32), _tied(times)
+    moments = np.searchsorted(times, times[tied])
+    _, places, groups = np.unique(moments << 32 | payers[tied], True, True)
+    waits = np.zeros(len(tied), bool) if first is None else ~first[payers[tied]]
+    order[tied] = tied[np.lexsort([places[groups], waits, moments])]
+    return order
 
 
 @kernel

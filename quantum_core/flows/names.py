@@ -1,4 +1,4 @@
-"""The names of the typologies, apart from the code, so that options can be read without it."""
+"""The names of typologies and scenarios, so that options can be read without their code."""
 
 from typing import Literal
 
@@ -11,5 +11,20 @@ Typology = Literal[
     "gather-scatter",
     "layers",
     "network",
+    "group",
+]
+Scenario = Literal[
+    "cycle",
+    "chain",
+    "peel-chain",
+    "funnel",
+    "scatter-gather",
+    "layers",
+    "structuring",
+    "mixed",
+    "sprawl",
+    "fan-in",
+    "fan-out",
+    "gather-scatter",
     "group",
 ]

@@ -27,8 +27,8 @@ def follow_open(
 ) -> Reach:
     """`rows` are all payments of the `opened` accounts. Money stops at any other account.
 
-    `ranks` order the accounts, which settles ties in time. The named ones go first, so that a
-    circle of payments begins with them.
+    `ranks` order the accounts, which settles ties in time and amount. A circle of payments at
+    one time begins with a named account.
     """
     assert graph.amounts is not None
     assert graph.times is not None
@@ -44,9 +44,8 @@ def follow_open(
     givers = payees if question.backward else payers
     givers += ~np.isin(accounts, opened)[givers // 2]
 
-    ledger = ledger_of(
-        Graph(2 * len(accounts), payers, payees, graph.amounts[rows], graph.times[rows])
-    )
+    part = Graph(2 * len(accounts), payers, payees, graph.amounts[rows], graph.times[rows])
+    ledger = ledger_of(part, first=np.arange(part.size) < 2 * len(named))
     trail = follow(ledger, starts, np.zeros(ledger.accounts, bool), question)
     followed = ledger.turns[np.isin(ledger.turns, trail.followed)]
     reached = trail.reached

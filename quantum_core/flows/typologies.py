@@ -1,7 +1,8 @@
 """Naming a ring after the shape of who pays whom in it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import pairwise
 from typing import get_args
 
 import numpy as np
@@ -17,6 +18,8 @@ Pair = tuple[int, int]
 
 LEAST_PAIRS = 3
 """One payment in that funds one out is a pass, and not yet a ring."""
+_TRIED = 8
+"""A cycle is looked for from so many pairs, which keeps the time linear."""
 _DENSE = 3
 """In a group, each account pays and is paid by at least so many of the others."""
 
@@ -28,8 +31,7 @@ def name_ring(background: Background, payments: Array, longest: int) -> tuple[st
     """
     stops, fit = background.stops, background.constants.fit
     payers, payees = background.ledger.payers[payments], background.ledger.payees[payments]
-    ends = np.where(stops[payees], -1 - payees, payees)
-    pairs = list(dict.fromkeys(zip(payers.tolist(), ends.tolist(), strict=True)))
+    pairs = list(dict.fromkeys(_pairs(background, payments)))
     if len(pairs) < LEAST_PAIRS:
         return None, payments
     shape = Shape(pairs)
@@ -39,6 +41,28 @@ def name_ring(background: Background, payments: Array, longest: int) -> tuple[st
         if inside.mean() >= fit:
             return "group", payments[inside]
     return shape.typology(fit, longest), payments
+
+
+def wanted_parts(
+    background: Background, payments: Array, wanted: Collection[str], longest: int
+) -> Iterator[Array]:
+    """Parts of a ring that have one of the wanted shapes, the largest first."""
+    while len(payments) >= LEAST_PAIRS:
+        own = _pairs(background, payments)
+        parts = Shape(list(dict.fromkeys(own))).parts(longest)
+        candidates = [set(pairs) for name, pairs in parts if name in wanted]
+        best = max([*candidates, set()], key=len)
+        if len(best) < LEAST_PAIRS:
+            return
+        inside = np.array([pair in best for pair in own])
+        yield payments[inside]
+        payments = payments[~inside]
+
+
+def _pairs(background: Background, payments: Array) -> list[Pair]:
+    payers, payees = background.ledger.payers[payments], background.ledger.payees[payments]
+    ends = np.where(background.stops[payees], -1 - payees, payees)
+    return list(zip(payers.tolist(), ends.tolist(), strict=True))
 
 
 class Shape:
@@ -53,34 +77,60 @@ class Shape:
 
     def typology(self, fit: float, longest: int) -> str:
         """The shape with most pairs, if it has the share `fit`. A tie goes to the simpler one."""
-        name, size = max(self._shapes(longest), key=lambda shape: shape[1])
-        return name if size >= fit * len(self._pairs) else "network"
+        name, pairs = max(self.parts(longest), key=lambda part: len(part[1]))
+        return name if len(pairs) >= fit * len(self._pairs) else "network"
 
     def group(self) -> set[int]:
         """The accounts that pay one another densely, and are no mere layers of a flow."""
         core = self._core(_DENSE)
         return core if len(self._among(core)) >= len(core) * (len(core) - 1) / _DENSE**2 else set()
 
-    def _shapes(self, longest: int) -> Iterator[tuple[str, int]]:
-        looped = self._core(1)
-        is_one_loop = len(self._among(looped)) == len(looped) >= LEAST_PAIRS
-        if is_one_loop and len(self._path_from(min(looped), looped)) == len(looped) <= longest:
-            yield "cycle", len(looped)
-        if not looped:
-            yield "chain", max(self._depths().values())
-        payers, payees = self._payers, self._payees
-        yield "fan-out", max(map(len, payees.values()))
-        yield "fan-in", max(map(len, payers.values()))
-        for hub in payers.keys() & payees.keys():
-            if min(len(payers[hub]), len(payees[hub])) > 1:
-                yield "gather-scatter", len(payers[hub]) + len(payees[hub])
+    def parts(self, longest: int) -> Iterator[tuple[str, list[Pair]]]:
+        """For each shape, the pairs of a large part that has it. The simpler shapes come first."""
+        payers, payees, looped = self._payers, self._payees, self._core(1)
+        yield "cycle", self._cycle(looped, longest)
+        yield "chain", self._chain()
         origin = max(payees, key=lambda account: len(payees[account]))
+        collector = max(payers, key=lambda account: len(payers[account]))
+        yield "fan-out", [(origin, payee) for payee in payees[origin]]
+        yield "fan-in", [(payer, collector) for payer in payers[collector]]
+        for hub in [account for account in payers if account in payees]:
+            if min(len(payers[hub]), len(payees[hub])) > 1:
+                gathered = [(payer, hub) for payer in payers[hub]]
+                yield "gather-scatter", gathered + [(hub, payee) for payee in payees[hub]]
         ends = Counter(end for mule in payees[origin] for end in payees.get(mule, ()))
         ends.pop(origin, None)
-        if (paths := max(ends.values(), default=0)) > 1:
-            yield "scatter-gather", 2 * paths
+        for end, paths in ends.most_common(1):
+            mules = payees[origin] & payers[end] if paths > 1 else set()
+            yield "scatter-gather", [pair for m in mules for pair in ((origin, m), (m, end))]
         if not looped and self._is_layered():
-            yield "layers", len(self._pairs)
+            yield "layers", self._pairs
+
+    def _cycle(self, looped: set[int], longest: int) -> list[Pair]:
+        """The shortest through the earliest pair that lies on one."""
+        for first, second in self._among(looped)[:_TRIED]:
+            paths = {onward: [first, second, onward] for onward in self._payees[second] & looped}
+            paths.pop(first, None)
+            reached = list(paths)
+            for account in reached:
+                if len(paths[account]) > longest:
+                    break
+                if first in self._payees[account]:
+                    return list(pairwise([*paths[account], first]))
+                for onward in (self._payees[account] & looped) - {second}:
+                    if onward in paths:
+                        continue
+                    paths[onward] = [*paths[account], onward]
+                    reached.append(onward)
+        return []
+
+    def _chain(self) -> list[Pair]:
+        """The longest path among the accounts that no cycle leads to."""
+        depths = self._depths()
+        path = [max(depths, key=lambda account: depths[account])] if depths else []
+        while path and depths[path[-1]]:
+            path.append(max(self._payers[path[-1]], key=lambda payer: depths.get(payer, -1)))
+        return list(pairwise(reversed(path)))
 
     def _core(self, least: int) -> set[int]:
         """The most accounts of which each pays, and is paid by, `least` of the others."""
@@ -97,15 +147,8 @@ class Shape:
     def _among(self, accounts: set[int]) -> list[Pair]:
         return [pair for pair in self._pairs if accounts.issuperset(pair)]
 
-    def _path_from(self, start: int, accounts: set[int]) -> set[int]:
-        seen: set[int] = set()
-        while start not in seen:
-            seen.add(start)
-            (start,) = self._payees[start] & accounts
-        return seen
-
     def _depths(self) -> dict[int, int]:
-        """Without a cycle: the longest path up to each account."""
+        """The longest path up to each account that no cycle leads to."""
         unpaid = {account: len(payers) for account, payers in self._payers.items()}
         ready = [account for account in self._payees if account not in unpaid]
         depths = dict.fromkeys(ready, 0)
@@ -115,7 +158,7 @@ class Shape:
                 unpaid[payee] -= 1
                 if not unpaid[payee]:
                     ready.append(payee)
-        return depths
+        return {account: depths[account] for account in ready}
 
     def _is_layered(self) -> bool:
         """Each pair goes one layer on, and each account has several links to the next and the last."""

@@ -54,7 +54,10 @@ def _command(task: Task) -> Command:
         for flag, (method, _) in task.files.items():
             if files[flag] is not None:
                 getattr(result, method)(files[flag])
-        write_table(result.to_frame(), output)
+        if hasattr(result, "save"):
+            result.save(output)
+        else:
+            write_table(result.to_frame(), output)
         show(task.module.summary(result))
         warn(record.warnings)
 

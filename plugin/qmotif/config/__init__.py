@@ -8,10 +8,11 @@ from pydantic.alias_generators import to_camel
 
 from qmotif.config.database import Bank, BankFiles, Graph, Writing
 from qmotif.config.kinds import Accepts, Objective
+from qmotif.config.learning import Features, Learning, LearningFiles
 from qmotif.config.limits import Limits
 from qmotif.config.motifs import Clustering, Method, Motif
 from qmotif.config.reading import Files, Payments, Statements
-from qmotif.config.rings import Rings, Services
+from qmotif.config.rings import Backtests, CaseFiles, Rings, Services
 from qmotif.config.tracing import Tracing
 from quantum_core.errors import InputError, suggest
 
@@ -23,6 +24,8 @@ LOCAL_GROUPS = ("Files", "Machines")
 
 # Pydantic lists the fields of the last base first.
 class Config(
+    LearningFiles,
+    CaseFiles,
     BankFiles,
     Files,
     Limits,
@@ -32,6 +35,9 @@ class Config(
     Payments,
     Tracing,
     Bank,
+    Learning,
+    Features,
+    Backtests,
     Services,
     Rings,
     Clustering,

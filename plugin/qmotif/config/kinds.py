@@ -22,6 +22,10 @@ def listed(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
+def listed_files(value: object) -> object:
+    return [value] if isinstance(value, str | os.PathLike) else value
+
+
 def _listed_ids(value: object) -> object:
     return [value] if isinstance(value, str | Integral) else value
 

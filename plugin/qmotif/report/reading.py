@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from qmotif import __version__
 from qmotif.report.parts import Part, Record
 
 
@@ -18,6 +19,8 @@ class Balance(Record):
 
 
 class ReadPart(Part):
+    version: str = __version__
+    """The release. With the option `model`, a plus sign and that model's checksum follow."""
     node_count: int
     relationship_count: int
     self_loops_dropped: int

@@ -26,11 +26,13 @@ class AccountAnswer(Record):
 class RingsPart(Part):
     ring_count: int
     instance_count: int
-    """Of flow motifs, however weak."""
+    """The links between payments that were weighed."""
+    model_checksum: str = ""
+    """Of the model that weighed them, also if that is the built-in one."""
     evidence: list[str]
     """What the search could go by: shape, times, amounts."""
     shuffles: int
-    """Always 0: chance is computed, and no longer measured in shuffled copies."""
+    """Always 0: no shuffled copies are searched."""
     cut_short: dict[str, int]
     services: list[Service] = []
     accounts: list[AccountAnswer] = []

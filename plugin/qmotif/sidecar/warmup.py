@@ -19,6 +19,8 @@ from quantum_core.runtime.kernel_cache import cache_folder, toolchain
 
 _FIRST = ("rings", "weights", "cluster")
 """The tasks that a new user asks for first."""
+_NEED_LABELS = ("learn", "score")
+"""Their kernels are those of features."""
 _PEOPLE = 300
 _TIMED = {"time_property": "time", "window": "7d"}
 _AMOUNTS = {"weight_property": "amount", "weighting": "min"}
@@ -36,7 +38,7 @@ _FURTHER: dict[str, list[dict[str, Any]]] = {
         {"motif": "cycle3", **_TIMED},
     ],
     "counts": [{"motif": "M8"}],
-    "rings": [{"window": "7d"}],
+    "rings": [{"window": "7d", "reporting_threshold": 10_000}],
 }
 """Options that lead to other kernels than the defaults do."""
 
@@ -71,7 +73,9 @@ class Step(NamedTuple):
 
 def steps() -> Iterator[Step]:
     """The most wanted first."""
-    yield from (Step(task, False) for task in dict.fromkeys([*_FIRST, *TASKS]))
+    yield from (
+        Step(task, False) for task in dict.fromkeys([*_FIRST, *TASKS]) if task not in _NEED_LABELS
+    )
     yield from (Step(task, True) for task in _FURTHER)
 
 

@@ -113,6 +113,9 @@ def _with_values(
     details = {"file": table.facts["file"]} if "file" in table.facts else {}
     if roles.id and not table.frame[roles.id].dtype.is_nested():
         details["payment_id"] = as_text(table.frame[roles.id])
+    if needs.payments and config.label_property:
+        label = column_named(table.frame.columns, config.label_property, "labelProperty")
+        details["label"], columns["label"] = as_text(table.frame[label]), label
     if roles.amount:
         amounts = read_amounts(table, roles, config)
         graph = replace(graph, amounts=amounts.values)

@@ -17,7 +17,7 @@ _DELIMITERS = ",;\t"
 
 def listed_ids(path: str, option: str) -> list[str]:
     """An id a line. Further columns, such as why an account is listed, are passed over."""
-    rows = list(_rows(path, option).values())
+    rows = list(rows_of(path, option).values())
     column = _column_named(rows[0], _ACCOUNT_WORDS) if rows else None
     cells = (row[column or 0] for row in rows[column is not None :] if len(row) > (column or 0))
     return list(dict.fromkeys(filter(None, cells)))
@@ -25,7 +25,7 @@ def listed_ids(path: str, option: str) -> list[str]:
 
 def listed_owners(path: str) -> pl.DataFrame:
     """The columns `owner` and `account`, in this order unless a header gives another."""
-    rows = _rows(path, "ownersFile")
+    rows = rows_of(path, "ownersFile")
     line, first = next(iter(rows.items()), (0, []))
     owner = _column_named(first, _OWNER_WORDS)
     others = ["" if column == owner else cell for column, cell in enumerate(first)]
@@ -50,7 +50,7 @@ def _column_named(header: list[str], wanted: frozenset[str]) -> int | None:
     return next((c for c, found in named if found & wanted and found <= _HEADER_WORDS), None)
 
 
-def _rows(path: str, option: str) -> dict[int, list[str]]:
+def rows_of(path: str, option: str) -> dict[int, list[str]]:
     """By their line, without the blank ones."""
     try:
         lines = as_utf8(read_unpacked(path).data, None)[0].decode().split("\n")

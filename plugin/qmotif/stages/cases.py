@@ -2,28 +2,40 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from qmotif.evidence import Activity, Payment, Ring
 from qmotif.sources.network import Network
+from qmotif.stages.bank import Bank
 from qmotif.stages.ledger import Entry, ledger_of
 from qmotif.stages.payments import payments
 from qmotif.stages.reason import OF_EQUALS, reason_of
 from quantum_core.flows.rings import FlowRing
-from quantum_core.flows.score import LEAST_EXPECTED
 from quantum_core.runtime.arrays import Array
 
 
-def case_of(found: FlowRing, rank: int, excerpt: Network, rows: Array, totals: Array) -> Ring:
+def case_of(
+    found: FlowRing,
+    rank: int,
+    excerpt: Network,
+    rows: Array,
+    totals: Array,
+    bank: Bank | None = None,
+) -> Ring:
     """`rows` are its payments in the excerpt, and `totals` each account's number of payments."""
     graph = excerpt.graph
     listed = list(payments(excerpt, rows))
     ends = np.stack([graph.sources[rows], graph.targets[rows]], axis=1)
     accounts = list(dict.fromkeys(ends.ravel().tolist()))
     services = [excerpt.names[account] for account in accounts if account in found.services]
-    ledger = ledger_of(listed, set(services))
+    owned = [account for account in accounts if bank and bank.owners[account] >= 0]
+    owners = {excerpt.names[a]: bank.owners[a] for a in owned} if bank else {}
+    ledger = ledger_of(listed, set(services), owners)
     entries = list(ledger.values())
+    watched = _tell(entries, accounts, bank) if bank else []
     hub = _hub(found.typology, entries)
 
     def figure(amount: Decimal) -> float | None:
@@ -33,7 +45,7 @@ def case_of(found: FlowRing, rank: int, excerpt: Network, rows: Array, totals: A
         ring_id=rank,
         rank=rank,
         typology=found.typology,
-        expected=float(f"{max(10**-found.surprise, LEAST_EXPECTED):.3g}"),
+        expected=found.expected,
         surprise=found.surprise,
         breakdown=dict(found.breakdown),
         amount=figure(sum((entry.put_in for entry in entries), Decimal(0))),
@@ -43,12 +55,14 @@ def case_of(found: FlowRing, rank: int, excerpt: Network, rows: Array, totals: A
         reason="",
         members={entry.node: _role(entry, found.typology, hub) for entry in entries},
         services=services,
+        watched=watched,
         activity=[
             Activity(
                 paid=figure(entry.paid),
                 received=figure(entry.received),
-                put_in=figure(entry.put_in),
-                kept=figure(entry.kept),
+                put_in=None if entry.is_outside else figure(entry.put_in),
+                kept=None if entry.is_outside else figure(entry.kept),
+                owner=entry.owner,
                 payments=entry.payments,
                 all_payments=totals[account],
                 name=entry.name,
@@ -59,6 +73,15 @@ def case_of(found: FlowRing, rank: int, excerpt: Network, rows: Array, totals: A
         payments=listed,
     )
     return ring.model_copy(update={"reason": reason_of(ring, ledger, hub, excerpt.scale)})
+
+
+def _tell(entries: list[Entry], accounts: list[int], bank: Bank) -> list[Any]:
+    """Adds what the bank knows to the entries, and gives the watched ones."""
+    for entry, account in zip(entries, accounts, strict=True):
+        entry.is_outside = bank.internal is not None and not bank.internal[account]
+        entry.owner = bank.owner_names[bank.owners[account]] if bank.owners[account] >= 0 else None
+    is_watched = bank.watched[accounts] | bank.confirmed[accounts]
+    return [entry.node for entry in compress(entries, is_watched)]
 
 
 def currency_of(listed: Sequence[Payment]) -> str | None:
@@ -82,6 +105,8 @@ def _hub(typology: str, entries: list[Entry]) -> Entry | None:
 def _role(entry: Entry, typology: str, hub: Entry | None) -> str:
     if entry.service:
         return "service"
+    if entry.is_outside:
+        return "external"
     if typology in OF_EQUALS:
         return "member"
     if entry is hub:

@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import groupby
+from itertools import count, groupby
 from typing import Any
 
+import numpy as np
+
 from qmotif.evidence import Payment
-from quantum_core.graphs.order import downstream_order
+from quantum_core.flows.ledger import ledger_of as ordered
+from quantum_core.graphs.graph import Graph
 
 _NOTHING = Decimal(0)
 _ROUNDING = Decimal("1e-14")
@@ -37,15 +40,32 @@ class Entry:
     """Whether it was paid after it last paid, or was paid as a service."""
     passes: bool = False
     """Whether it paid after it was paid, and is no service."""
+    is_funded: bool = False
+    """Whether it drew on another account of its owner."""
+    is_outside: bool = False
+    """Whether only some of its payments are seen."""
+    owner: str | None = None
     first_paid_at: float | None = None
     wait: float | None = None
     """From when it was first paid to its next payment."""
+
+    def draw_on(self, siblings: list["Entry"], amount: Decimal) -> None:
+        """Takes what it lacks for a payment from its owner's other accounts."""
+        for sibling in siblings:
+            if (
+                sibling is not self
+                and sibling.kept
+                and (drawn := min(sibling.kept, amount - self.kept)) > 0
+            ):
+                sibling.kept, sibling.passed = sibling.kept - drawn, sibling.passed + drawn
+                sibling.passes, self.is_funded = True, True
+                self.kept += drawn
 
     def pay(self, payment: Payment, amount: Decimal) -> None:
         self.payments += 1
         self.payees.add(payment.target)
         self.paid += amount
-        if self.service or not self.payers:
+        if self.service or not (self.payers or self.is_funded):
             self.begins = True
             self.put_in += amount
             return
@@ -69,43 +89,61 @@ class Entry:
         self.ends = True
 
 
-def ledger_of(payments: Sequence[Payment], services: Collection[Any]) -> dict[Any, Entry]:
+def ledger_of(
+    payments: Sequence[Payment], services: Collection[Any], owners: Mapping[Any, Any] | None = None
+) -> dict[Any, Entry]:
     """An entry for each account, in the order in which they appear. `payments` are in time order.
 
-    An account pays first from what these payments brought it. A service passes nothing on.
+    An account pays first from what these payments brought it, and then from what they brought its
+    owner's other accounts. A service passes nothing on.
     """
-    ledger = dict[Any, Entry]()
+    ledger, of_holder = dict[Any, Entry](), defaultdict[Any, list[Entry]](list)
+    holders = dict[Any, Any]()
     for payment in payments:
         ends = (payment.source, payment.source_name), (payment.target, payment.target_name)
         for node, name in ends:
             if node not in ledger:
                 ledger[node] = Entry(node, node in services)
+                is_owned = owners and node in owners and node not in services
+                holders[node] = (0, owners[node]) if owners and is_owned else (1, node)
+                of_holder[holders[node]].append(ledger[node])
             if name and name != str(node):
                 ledger[node].name = ledger[node].name or name
     for _, at_once in groupby(payments, key=lambda payment: payment.time):
-        for payment in _funds_first(list(at_once), ledger):
-            amount = _amount(payment)
-            ledger[payment.source].pay(payment, amount)
+        for payment in _in_turn(list(at_once), ledger, holders):
+            amount, payer = _amount(payment), ledger[payment.source]
+            payer.draw_on(of_holder[holders[payment.source]], amount)
+            payer.pay(payment, amount)
             ledger[payment.target].receive(payment, amount)
     return ledger
 
 
-def _funds_first(payments: list[Payment], ledger: Mapping[Any, Entry]) -> list[Payment]:
-    """Payments of one moment, so that an account is paid before it pays.
+def _in_turn(
+    payments: list[Payment], ledger: Mapping[Any, Entry], holders: Mapping[Any, Any]
+) -> list[Payment]:
+    """Payments of one moment, in the order that the search and a trace give them.
 
-    Round a cycle that cannot be. It starts at an account that holds enough, or else at the one
-    that pays out most beyond what it gets.
+    A circle of them starts at an account that holds enough, if there is one.
     """
-    if len(payments) == 1:
+    if {holders[p.source] for p in payments}.isdisjoint(holders[p.target] for p in payments):
         return payments
-    paid, received = defaultdict[Any, Decimal](Decimal), defaultdict[Any, Decimal](Decimal)
-    for payment in payments:
-        paid[payment.source] += _amount(payment)
-        received[payment.target] += _amount(payment)
-    starts = sorted(paid, key=lambda n: (ledger[n].kept < paid[n], received[n] - paid[n]))
-    arcs = [(p.source, p.target) for p in payments if not ledger[p.target].service]
-    position = downstream_order(arcs, starts)
-    return sorted(payments, key=lambda payment: position[payment.source])
+    numbers = defaultdict[Any, int](count().__next__)
+    payers = [numbers[holders[p.source]] for p in payments]
+    # Nothing passes through a service, so as a payee it is another account.
+    payees = [
+        numbers[(2, p.target) if ledger[p.target].service else holders[p.target]] for p in payments
+    ]
+    amounts = np.array([payment.amount or 0 for payment in payments], float)
+    held = np.zeros(len(numbers))
+    held[payers] = [float(ledger[payment.source].kept) for payment in payments]
+    is_funded = held >= np.bincount(payers, amounts, len(numbers))
+    order = ordered(
+        Graph(len(numbers), np.array(payers), np.array(payees), amounts), first=is_funded
+    )
+    to_itself = [
+        p for p, payer, payee in zip(payments, payers, payees, strict=True) if payer == payee
+    ]
+    return [payments[row] for row in order.rows[order.turns]] + to_itself
 
 
 def _amount(payment: Payment) -> Decimal:

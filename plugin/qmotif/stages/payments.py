@@ -3,8 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+import polars as pl
+
+from qmotif.config import Config
 from qmotif.payment import Payment
 from qmotif.sources.network import Network
+from qmotif.sources.table import as_text
+from qmotif.stages.run import Run
 from quantum_core.runtime.arrays import Array
 
 
@@ -35,3 +41,44 @@ def _columns(network: Network, rows: Array) -> dict[str, list[Any]]:
     elif origins is not None:
         columns["element_ids"] = [ids.tolist() for ids in origins[rows]]
     return columns
+
+
+def identified(run: Run, network: Network) -> pl.DataFrame:
+    """All payments of what the run read, as `frame_of` gives them."""
+    network.require_named(np.union1d(network.graph.sources, network.graph.targets))
+    if run.database is not None:
+        network = run.source.excerpt(network, np.arange(len(network.graph.sources)))
+    return frame_of(network, run.config, run.file)
+
+
+def frame_of(network: Network, config: Config, file: str | None) -> pl.DataFrame:
+    """A row a payment: id, source, target, amount, currency, time, file, line."""
+    graph = network.graph
+    details, nothing = network.details, pl.lit(None, pl.Float64)
+    # With rates, an amount is no longer in its row's currency.
+    has_currency = "currency" in details and not config.rates
+    frame = pl.DataFrame({"source": network.names.gather(graph.sources)}).with_columns(
+        target=network.names.gather(graph.targets),
+        amount=nothing if graph.amounts is None else pl.Series(graph.amounts),
+        currency=details["currency"].replace("", None) if has_currency else pl.lit(None, pl.String),
+        time=nothing if graph.times is None else network.moments(graph.times),
+        file=as_text(details["file"]) if "file" in details else pl.lit(file, pl.String),
+        line=lines_of(network.origins),
+    )
+    return frame.select(_id(network).alias("id"), pl.all())
+
+
+def _id(network: Network) -> pl.Expr:
+    """The payment's own, or else where it stands in the source."""
+    details, origins = network.details, network.origins
+    ids = [pl.lit(details["payment_id"].replace("", None))] if "payment_id" in details else []
+    if origins is not None and origins.dtype == object:
+        ids.append(pl.lit(pl.Series([next(iter(each), None) for each in origins], dtype=pl.String)))
+    place = pl.concat_str("file", "line", separator=":") if "file" in details else pl.col("line")
+    return pl.coalesce(*ids, place.cast(pl.String), pl.int_range(1, pl.len() + 1).cast(pl.String))
+
+
+def lines_of(origins: Array | None) -> pl.Expr:
+    if origins is None or origins.ndim != 1 or origins.dtype == object:
+        return pl.lit(None, pl.Int64)
+    return pl.lit(pl.Series(origins).cast(pl.Int64).replace(0, None))

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from qmotif.evidence import Ring
 from qmotif.stages.ledger import Entry
-from qmotif.summaries.lines import counted, money, rarity
+from qmotif.summaries.lines import counted, money, odds
 from qmotif.times import Scale
 
 OF_EQUALS = ("cycle", "group")
@@ -23,19 +23,34 @@ _WORTH_NAMING = 0.05
 """An account with a smaller share of the money is named only if none has more."""
 _ALIKE = 1.25
 """Amounts within this ratio are worth pointing out, as a sum split to stay under a limit is."""
+_EVIDENCE = {
+    "passes": "how money is passed on",
+    "fans": "how payments bunch at one account",
+    "repeats": "how its pairs pay",
+    "loops": "how its accounts are linked",
+    "amounts": "the size of its sums",
+    "focus": "its pace",
+    "threshold": "its sums just under the reporting threshold",
+    "learned": "its likeness to your own cases",
+    "watch": "the watch-list",
+}
 
 
 def reason_of(ring: Ring, ledger: Mapping[Any, Entry], hub: Entry | None, scale: Scale) -> str:
     """Its shape, who put in how much, through how many accounts and how fast, and where it ended."""
     entries = list(ledger.values())
-    where = "in this network" if ring.expected > 0.5 else "networks like this one"
+    own = [entry for entry in entries if not entry.is_outside]
+    outside = [entry for entry in entries if entry.is_outside]
     sentences = [
         _on_hub(ring, hub) if hub else _on_cycles(ring, ledger),
-        _on_sources(ring, entries),
+        _on_sources(ring, own),
+        _on_outside(ring, outside, "came from"),
         _on_passing(entries, scale),
         _on_payments(ring, scale),
-        _on_ends(ring, entries),
-        f"chance would give as much {rarity(ring.expected)} {where}",
+        _on_ends(ring, own, is_all=not outside),
+        _on_outside(ring, outside, "went to"),
+        _on_watched(ring, ledger),
+        _on_odds(ring),
     ]
     return " ".join(f"{text[0].upper()}{text[1:]}." for text in sentences if text)
 
@@ -79,9 +94,12 @@ def _on_cycles(ring: Ring, ledger: Mapping[Any, Entry]) -> str:
 
 def _on_sources(ring: Ring, entries: list[Entry]) -> str:
     if not ring.amount:
-        return f"the money began at {_some([entry for entry in entries if entry.begins])}"
+        beginnings = [entry for entry in entries if entry.begins]
+        return f"the money began at {_some(beginnings)}" if beginnings else ""
     sources = [entry for entry in entries if entry.put_in]
-    total = f"{_some(sources)} put in {_sum(ring, ring.amount)}"
+    if not sources:
+        return ""
+    total = f"{_some(sources)} put in {_sum(ring, sum(entry.put_in for entry in sources))}"
     if len(sources) == 1:
         return total
     return f"{total}: {_listed(list(_shares(ring, sources, lambda entry: entry.put_in, 'from')))}"
@@ -113,15 +131,42 @@ def _on_payments(ring: Ring, scale: Scale) -> str:
     return f"the {len(amounts):,} payments {_listed(facts)}" if facts and amounts[1:] else ""
 
 
-def _on_ends(ring: Ring, entries: list[Entry]) -> str:
+def _on_ends(ring: Ring, entries: list[Entry], is_all: bool) -> str:
+    """`is_all` says that there are no other members."""
+    ends = [entry for entry in entries if (entry.kept if ring.amount else entry.ends)]
+    if not ends:
+        return ""
     if not ring.amount:
-        return f"the money ended at {_some([entry for entry in entries if entry.ends])}"
-    ends = [entry for entry in entries if entry.kept]
-    if len(ends) == 1:
+        return f"the money ended at {_some(ends)}"
+    if len(ends) == 1 and is_all:
         return f"all the money ended at {_called(ends[0])}"
-    return (
-        f"the money ended with {_listed(list(_shares(ring, ends, lambda entry: entry.kept, 'at')))}"
-    )
+    shares = _listed(list(_shares(ring, ends, lambda entry: entry.kept, "at")))
+    return f"{'the' if is_all else 'within the bank, the'} money ended with {shares}"
+
+
+def _on_outside(ring: Ring, outside: list[Entry], way: str) -> str:
+    """Their other payments are not seen, so nothing can be said to begin or end there."""
+    parts = {id(e): e.put_in if way == "came from" else e.kept for e in outside}
+    accounts = [entry for entry in outside if parts[id(entry)]]
+    if not accounts:
+        return ""
+    return f"a sum of {_sum(ring, sum(parts.values()))} {way} {_some(accounts)}, outside the bank"
+
+
+def _on_watched(ring: Ring, ledger: Mapping[Any, Entry]) -> str:
+    if not ring.watched:
+        return ""
+    verb = "is" if len(ring.watched) == 1 else "are"
+    watched = [ledger[node] for node in ring.watched]
+    who = _listed(list(map(_called, watched))) if len(watched) <= _MOST_NAMED else _some(watched)
+    return f"{who} {verb} on a watch-list or in a confirmed ring"
+
+
+def _on_odds(ring: Ring) -> str:
+    parts = sorted(ring.breakdown, key=lambda part: -ring.breakdown[part])
+    main = [_EVIDENCE[p] for p in parts[:2] if p in _EVIDENCE and ring.breakdown[p] > 0]
+    why = f", and what counts most is {_listed(main)}" if main else ""
+    return f"the model puts its odds at {odds(ring.expected)}{why}"
 
 
 def _shares(
@@ -144,7 +189,8 @@ def _some(entries: list[Entry]) -> str:
 
 def _called(entry: Entry) -> str:
     """With a word before it, since an id may look like a count."""
-    name = f" ({entry.name})" if entry.name else ""
+    details = [text for text in (entry.name, entry.owner and f"owned by {entry.owner}") if text]
+    name = f" ({', '.join(details)})" if details else ""
     return f"{'service' if entry.service else 'account'} {entry.node}{name}"
 
 

@@ -7,20 +7,19 @@ from itertools import islice
 import numpy as np
 
 from qmotif.evidence import Ring
+from qmotif.models.saved import SavedModel
 from qmotif.monitor.tracking import Cut
 from qmotif.report import AccountAnswer, RingsPart
 from qmotif.sources.network import Network
-from qmotif.stages.ledger import ledger_of as entries_of
-from qmotif.stages.payments import payments
+from qmotif.stages.bank import Bank
+from qmotif.stages.describing import find_rings
+from qmotif.stages.finder import Finder
 from qmotif.stages.run import Run
 from qmotif.stages.services import Services
 from qmotif.stages.standing import business_of, standing_of
 from qmotif.summaries.lines import counted
-from quantum_core.errors import InputError
 from quantum_core.flows.constants import CONSTANTS
-from quantum_core.flows.ledger import ledger_of
-from quantum_core.flows.rings import Finding, FlowRing, Search
-from quantum_core.flows.typologies import TYPOLOGIES
+from quantum_core.flows.rings import FlowRing
 from quantum_core.runtime.memory import release_freed
 
 _TWO_MONTHS = 58 * 86_400
@@ -30,29 +29,19 @@ _RINGS_AN_ACCOUNT = 3
 class RingSearch:
     """Keeps what the search found, and lets go of its arrays, which are as large as the network."""
 
-    def __init__(self, run: Run, network: Network, cut: Cut) -> None:
-        self._config, self._network = run.config, network
-        config = run.config
-        if config.min_ring_amount and network.graph.amounts is None:
-            raise InputError(
-                "minRingAmount needs amounts. Say where they are with weightProperty "
-                "(--weight-property)."
-            )
-        asked = list(dict.fromkeys(config.accounts))
+    def __init__(self, run: Run, network: Network, bank: Bank, model: SavedModel, cut: Cut) -> None:
+        self._config, self._network, self._bank = run.config, network, bank
+        asked = list(dict.fromkeys(run.config.accounts))
         accounts = network.positions(run.source.locate(asked)).tolist() if asked else []
         self._asked = dict(zip(asked, accounts, strict=True))
         """The accounts that were asked about. One that is in no payment read is -1."""
-        ledger = ledger_of(network.graph, by_name=False)
-        self._services = Services(config, network, ledger)
+        self._model = model
         self.found: list[FlowRing] = []
         """The best first. With `accounts`, the best few of each, wherever the list would end."""
         self._instance_count = 0
         self._cut_short: dict[str, int] = {}
         self._business: dict[int, str] = {}
-        if len(ledger.rows):
-            search = Search(config.typologies or TYPOLOGIES, config.max_length, run.rules.window)
-            known = network.known()[ledger.rows]
-            self._take(Finding(ledger, self._services.stops, known, search, run.runner), cut)
+        self._services = self._search(run, Finder(run, network, bank), cut)
         release_freed()
 
     def part(self, rings: list[Ring]) -> RingsPart:
@@ -60,7 +49,9 @@ class RingSearch:
         columns = {"times": graph.times, "amounts": graph.amounts}
         varied = [name for name, c in columns.items() if c is not None and len(c) and np.ptp(c)]
         warnings = [*self._lacking(varied), *self._services.warnings(), *_limits(self._cut_short)]
+        warnings += self._bank.warnings
         return RingsPart(
+            model_checksum=self._model.checksum,
             ring_count=len(rings),
             instance_count=self._instance_count,
             evidence=["shape", *varied],
@@ -71,35 +62,29 @@ class RingSearch:
             warnings=warnings,
         )
 
-    def _take(self, finding: Finding, cut: Cut) -> None:
+    def _search(self, run: Run, finder: Finder, cut: Cut) -> Services:
+        finding = find_rings(run, self._network, finder, self._model)
+        if finding is None:
+            return finder.services
         accounts = [account for account in self._asked.values() if account >= 0]
         if self._asked:
             most = cut.top or _RINGS_AN_ACCOUNT
             best = {
                 int(ring.rows[0]): ring
                 for account in accounts
-                for ring in islice(
-                    filter(self._moves_enough, finding.ranked(account=account)), most
-                )
+                for ring in islice(finder.ranked(finding, account=account), most)
             }
             self.found = sorted(best.values(), key=lambda ring: -ring.surprise)
         else:
             least = -math.inf if cut.top else -math.log10(cut.max_expected)
-            self.found = list(islice(filter(self._moves_enough, finding.ranked(least)), cut.top))
-        self._instance_count = finding.instance_count
-        self._business = {account: business_of(account, finding.background) for account in accounts}
+            self.found = list(islice(finder.ranked(finding, least), cut.top))
+        self._instance_count = len(finding.links.weights)
+        self._business = {a: business_of(int(finder.holders[a]), finding) for a in accounts}
         ledger, stops = finding.background.ledger, finding.background.stops
         is_busy = np.maximum(ledger.made.lengths, ledger.got.lengths) > CONSTANTS.reach
         counts = {"busyAccounts": int((is_busy & ~stops).sum()), "longRings": finding.cut_to_window}
         self._cut_short = {name: count for name, count in counts.items() if count}
-
-    def _moves_enough(self, ring: FlowRing) -> bool:
-        if not self._config.min_ring_amount:
-            return True
-        services = {self._network.names[account] for account in ring.services}
-        entries = entries_of(list(payments(self._network, ring.rows)), services)
-        moved = float(sum(entry.put_in for entry in entries.values()))
-        return moved >= self._config.min_ring_amount
+        return finder.services
 
     def _answer(self, name: str, account: int, rings: list[Ring]) -> AccountAnswer:
         if account not in self._business:

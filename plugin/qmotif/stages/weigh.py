@@ -17,16 +17,8 @@ from quantum_core.motifs.walks import scan_size
 
 def weigh(run: Run) -> WeightsResult:
     network = run.read()
-    read, cost = run.read_part(network), CostPart()
-    if run.config.method == "exact":
-        weights = exact_motif_graph(run, network)
-    else:
-        from qmotif.stages.quantum import cost_part, quantum_motif_graph
-
-        with naming_hubs(network):
-            quantum = quantum_motif_graph(run, network.graph)
-        weights = quantum.weights.at_least(run.config.min_weight)
-        cost = cost_part(quantum, run.config)
+    read = run.read_part(network)
+    weights, cost = motif_graph_of(run, network)
     if network.nodes.unnamed:
         network.require_named(np.flatnonzero(weights.degrees))
     unnormalised = None
@@ -36,6 +28,16 @@ def weigh(run: Run) -> WeightsResult:
     part = _weights_part(run, network, weights, read.self_loops_dropped)
     report = Report(**dict(part) | dict(read)).plus(part).plus(cost)
     return WeightsResult(report, network, weights, unnormalised)
+
+
+def motif_graph_of(run: Run, network: Network) -> tuple[MotifGraph, CostPart]:
+    if run.config.method == "exact":
+        return exact_motif_graph(run, network), CostPart()
+    from qmotif.stages.quantum import cost_part, quantum_motif_graph
+
+    with naming_hubs(network):
+        quantum = quantum_motif_graph(run, network.graph)
+    return quantum.weights.at_least(run.config.min_weight), cost_part(quantum, run.config)
 
 
 def exact_motif_graph(run: Run, network: Network) -> MotifGraph:

@@ -1,7 +1,7 @@
 """The parts of a report in words, for the tasks' summaries."""
 
 from qmotif.summaries.changes import on_changes
-from qmotif.summaries.lines import Grid, Line, money, number, rarity
+from qmotif.summaries.lines import Grid, Line, money, number, odds
 from qmotif.summaries.reading import on_columns, on_reading
 from qmotif.summaries.weights import on_storing, on_weights
 
@@ -10,10 +10,10 @@ __all__ = [
     "Line",
     "money",
     "number",
+    "odds",
     "on_changes",
     "on_columns",
     "on_reading",
     "on_storing",
     "on_weights",
-    "rarity",
 ]

@@ -58,10 +58,9 @@ def brief(amount: float) -> str:
     return f"{rounded:g}"
 
 
-def rarity(expected: float) -> str:
-    """How often chance would give a thing, in networks like this one."""
-    if expected > 0.5:
-        return "about once" if expected < 1.5 else f"about {float(f'{expected:.2g}'):,.0f} times"
-    if expected <= 1e-6:
-        return "in under 1 in a million"
-    return f"in 1 in {float(f'{1 / expected:.2g}'):,.7g}"
+def odds(expected: float) -> str:
+    """The model's odds for a ring, in words."""
+    if 2 / 3 < expected < 3 / 2:
+        return "about even"
+    ratio = f"about {float(f'{max(expected, 1 / expected):.2g}'):,.7g} to 1"
+    return ratio if expected < 1 else f"{ratio} against"

@@ -16,9 +16,9 @@ from qmotif.report import ReadPart
 from qmotif.sinks.files import whole_file, write_table
 from qmotif.sources.network import Needs, Network
 from qmotif.sources.table import LeftOut, as_text
+from qmotif.stages.payments import frame_of, lines_of
 from qmotif.stages.run import Run
 from qmotif.summaries import on_reading
-from quantum_core.runtime.arrays import Array
 
 _LEFT_OUT = {
     **dict.fromkeys(("reason", "source", "target", "file"), pl.String),
@@ -41,21 +41,7 @@ class PaymentsResult:
 
     def to_frame(self) -> pl.DataFrame:
         """A row a payment: id, source, target, amount, currency, time, file, line."""
-        network, graph = self._network, self._network.graph
-        details, nothing = network.details, pl.lit(None, pl.Float64)
-        # With rates, an amount is no longer in its row's currency.
-        has_currency = "currency" in details and not self._config.rates
-        frame = pl.DataFrame({"source": network.names.gather(graph.sources)}).with_columns(
-            target=network.names.gather(graph.targets),
-            amount=nothing if graph.amounts is None else pl.Series(graph.amounts),
-            currency=details["currency"].replace("", None)
-            if has_currency
-            else pl.lit(None, pl.String),
-            time=nothing if graph.times is None else network.moments(graph.times),
-            file=as_text(details["file"]) if "file" in details else pl.lit(self._file, pl.String),
-            line=_lines(network.origins),
-        )
-        return frame.select(self._id().alias("id"), pl.all())
+        return frame_of(self._network, self._config, self._file)
 
     def left_out_frame(self) -> pl.DataFrame:
         """A row for each that was left out or merged: reason, source, target, file, line, cells."""
@@ -74,21 +60,6 @@ class PaymentsResult:
         with whole_file(Path(path)) as stream:
             stream.write(json.dumps(saved, indent=2, ensure_ascii=False).encode() + b"\n")
 
-    def _id(self) -> pl.Expr:
-        """The payment's own, or else where it stands in the source."""
-        details, origins = self._network.details, self._network.origins
-        ids = [pl.lit(details["payment_id"].replace("", None))] if "payment_id" in details else []
-        if origins is not None and origins.dtype == object:
-            ids.append(
-                pl.lit(pl.Series([next(iter(each), None) for each in origins], dtype=pl.String))
-            )
-        place = (
-            pl.concat_str("file", "line", separator=":") if "file" in details else pl.col("line")
-        )
-        return pl.coalesce(
-            *ids, place.cast(pl.String), pl.int_range(1, pl.len() + 1).cast(pl.String)
-        )
-
     def _described(self, part: LeftOut) -> pl.DataFrame:
         texts = (as_text(column).replace("", None) for column in part.cells)
         cells = [pl.lit(f"{column.name}=" + column) for column in texts]
@@ -98,7 +69,7 @@ class PaymentsResult:
             source=source,
             target=target,
             file=pl.lit(file),
-            line=_lines(part.origins),
+            line=lines_of(part.origins),
             cells=pl.concat_str(cells, separator=" | ", ignore_nulls=True) if cells else None,
         )
         return frame.cast(pl.Schema(_LEFT_OUT))
@@ -130,9 +101,3 @@ def summary(result: PaymentsResult) -> Iterator[str]:
     yield f"Kept {result.report.relationship_count - left_out:,} as payments, and left out {left_out:,}."
     if unread := left_out - sum(len(part.reasons) for part in result._left_out):
         yield f"{unread:,} lie outside the period, were never fetched, and are not listed."
-
-
-def _lines(origins: Array | None) -> pl.Expr:
-    if origins is None or origins.ndim != 1 or origins.dtype == object:
-        return pl.lit(None, pl.Int64)
-    return pl.lit(pl.Series(origins).cast(pl.Int64).replace(0, None))

@@ -1,4 +1,4 @@
-"""A ranked list of rings: clusters of payments that pass money on, scored against chance."""
+"""A ranked list of rings: clusters of payments that pass money on, scored by the model."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -11,14 +11,15 @@ from qmotif.evidence import Ring
 from qmotif.report import Record, RingsReport
 from qmotif.results import RingsResult
 from qmotif.sources.network import Needs, Network
+from qmotif.stages.bank import Bank, bank_of
 from qmotif.stages.cases import case_of
 from qmotif.stages.listing import Listing
+from qmotif.stages.model import model_of, read_with
 from qmotif.stages.ring_search import RingSearch
 from qmotif.stages.run import Run
 from qmotif.summaries import Grid, Line, money, on_changes, on_reading, on_storing
 from quantum_core.errors import InputError
-from quantum_core.flows.rings import FlowRing
-from quantum_core.flows.score import LEAST_EXPECTED
+from quantum_core.flows.rings import LEAST_EXPECTED, FlowRing
 
 _SHOWN = 10
 _SERVICES_SHOWN = 3
@@ -49,11 +50,12 @@ def needs(config: Config) -> Needs:
 
 
 def perform(run: Run) -> RingsResult:
-    network = run.read()
-    read = run.read_part(network)
+    model, network = model_of(run), run.read()
+    read = read_with(run, network, model)
     listing = _listing(run, network)
-    search = RingSearch(run, network, listing.reach)
-    rings = _cases(run, network, listing.choose(search.found))
+    bank = bank_of(run, network)
+    search = RingSearch(run, network, bank, model, listing.reach)
+    rings = _cases(run, network, bank, listing.choose(search.found))
     part = search.part(rings)
     report = RingsReport(**dict(part) | dict(read)).plus(part)
     rings, report = listing.conclude(rings, report)
@@ -72,12 +74,13 @@ def summary(result: RingsResult) -> Iterator[Line]:
         yield from _on_no_ring(report)
     else:
         kinds = Counter(ring.typology for ring in rings).most_common()
-        yield f"Rings: {', '.join(f'{n} {kind}' for kind, n in kinds)}. The rarest:"
+        yield f"Rings: {', '.join(f'{n} {kind}' for kind, n in kinds)}. The first:"
         rows = [
             (r.ring_id, r.typology, len(r.members), len(r.payments), money(r.amount), _odds(r))
             for r in rings[:_SHOWN]
         ]
         yield Grid(["ring", "typology", "accounts", "payments", "amount", "expected"], rows)
+        yield "Expected is the model's odds against a ring. It ranks, and is no measured rate."
         yield f"Ring {rings[0].ring_id}: {rings[0].reason}"
     yield from (f"{answer.node}: {answer.why}" for answer in report.accounts)
     yield from on_changes(report)
@@ -103,10 +106,10 @@ def _on_no_ring(report: RingsReport) -> Iterator[Line]:
     if options["accounts"]:
         return
     if options["top"] or not report.instance_count:
-        yield f"{kind}{large} was found, however common. A ring takes three pairs of accounts."
+        yield f"{kind}{large} was found, however weak. A ring takes three pairs of accounts."
     else:
-        cut = f"as rare as maxExpected {options['maxExpected']:g}"
-        yield f"{kind}{large} is {cut}. --top 20 lists the best all the same."
+        cut = f"is within maxExpected {options['maxExpected']:g}"
+        yield f"{kind}{large} {cut}. --top 20 lists the best all the same."
     if report.services and options["detectServices"]:
         yield "If a service above may be a scheme's own hub, try --no-detect-services."
 
@@ -119,7 +122,7 @@ def _listing(run: Run, network: Network) -> Listing:
     return Night(run, network)
 
 
-def _cases(run: Run, network: Network, found: list[FlowRing]) -> list[Ring]:
+def _cases(run: Run, network: Network, bank: Bank, found: list[FlowRing]) -> list[Ring]:
     graph = network.graph
     rows = np.unique(np.concatenate([np.empty(0, int), *(ring.rows for ring in found)]))
     network.require_named(np.union1d(graph.sources[rows], graph.targets[rows]))
@@ -128,6 +131,6 @@ def _cases(run: Run, network: Network, found: list[FlowRing]) -> list[Ring]:
         graph.targets, minlength=graph.size
     )
     return [
-        case_of(ring, rank, excerpt, np.searchsorted(rows, ring.rows), totals)
+        case_of(ring, rank, excerpt, np.searchsorted(rows, ring.rows), totals, bank)
         for rank, ring in enumerate(found, start=1)
     ]

@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from quantum_core.flows.ledger import ledger_of
+from quantum_core.flows.ledger import ledger_of, ranks_by_business
 from quantum_core.flows.passes import find_passes
 from quantum_core.graphs.graph import Graph
 
@@ -37,7 +37,9 @@ def coin_by_coin(ledger, stops, order):
 @pytest.mark.parametrize("by_name", [True, False])
 @pytest.mark.parametrize("seed", range(20))
 def test_money_arrives_before_it_leaves_unless_it_closes_a_circle(seed, by_name):
-    ledger = ledger_of(small_graph(seed, moments=4), by_name)
+    ledger = ledger_of(
+        graph := small_graph(seed, moments=4), None if by_name else ranks_by_business(graph)
+    )
     turn = np.argsort(ledger.turns)
     payments = range(len(turn))
     assert sorted(ledger.turns) == list(payments)

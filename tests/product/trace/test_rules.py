@@ -32,7 +32,7 @@ def tangle(seed, moments, circles):
     """Payments among few accounts, many beyond their payers' funds. Ties are in their order.
 
     Without `circles`, money at one moment goes only to higher numbers, so that an order by payer
-    lets it arrive before it leaves. Over time it goes round.
+    lets it arrive before it leaves, and the larger amounts go first in it. Over time it goes round.
     """
     random = np.random.default_rng(seed)
     rows = []
@@ -42,7 +42,9 @@ def tangle(seed, moments, circles):
         if is_tied:
             rows = [(*sorted(r[:2]), *r[2:]) if r[3] == time else r for r in rows]
         rows.append((*(sorted(ends) if is_tied else ends), 10 * int(random.integers(1, 30)), time))
-    return sorted(rows, key=lambda row: (row[3], *row[:3]))
+    rows.sort(key=lambda row: (row[3], *row[:2]))
+    falling = sorted(rows, key=lambda row: (row[3], -row[2]))
+    return [(*row[:2], *other[2:]) for row, other in zip(rows, falling, strict=True)]
 
 
 def shuffled(rows, seed):

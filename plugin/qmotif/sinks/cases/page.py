@@ -13,7 +13,7 @@ from qmotif.sinks.cases.boxes import Account, Transfer
 from qmotif.sinks.cases.frame import write_html
 from qmotif.sinks.cases.tables import ring_payments
 from qmotif.times import Scale
-from quantum_core.flows.score import LEAST_EXPECTED
+from quantum_core.flows.rings import LEAST_EXPECTED
 
 _MAIN, _MAIN_SHARE = 5, 0.01
 """So many of a ring's sources, and of its ends, are listed, if they have this share of its amount."""

@@ -24,6 +24,7 @@ def ring_members(rings: Sequence[Ring]) -> pl.DataFrame:
     ]
     roles = pl.Series("role", [role for ring in rings for role in ring.members.values()], pl.String)
     names = pl.Series("name", [part.name for ring in rings for part in ring.activity], pl.String)
+    owners = pl.Series("owner", [p.owner for ring in rings for p in ring.activity], pl.String)
     return pl.DataFrame(
         [
             per_member("ring", [ring.ring_id for ring in rings], pl.Int64),
@@ -35,6 +36,8 @@ def ring_members(rings: Sequence[Ring]) -> pl.DataFrame:
             (roles == "service").alias("service"),
             per_member("breakdown", breakdowns, pl.String),
             *([names] if names.count() else []),
+            per_member("surprise", [ring.surprise for ring in rings], pl.Float64),
+            *([owners] if owners.count() else []),
         ]
     )
 

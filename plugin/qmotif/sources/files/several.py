@@ -25,7 +25,7 @@ _COLUMN_OPTIONS = (
     "source_column target_column type_column source_label_column target_label_column "
     "source_name_column target_name_column weight_property time_property currency_property "
     "direction_column debit_column credit_column id_property status_property "
-    "balance_property fee_property"
+    "balance_property fee_property label_property"
 ).split()
 
 

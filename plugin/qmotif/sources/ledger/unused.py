@@ -31,6 +31,7 @@ def unused_doubts(table: Table, config: Config, has_values: bool) -> Iterator[st
     used |= {
         config.type_column,
         config.fee_property,
+        config.label_property,
         *(r.partition("=")[0] for r in config.drop_rows),
     }
     # A balance that adds up has shown which rows moved money, and how much.

@@ -1,0 +1,1 @@
+"""Models as files: the built-in one, and those that users teach."""

@@ -1,0 +1,110 @@
+"""Named columns for each payment or each account, for a classifier of the user's own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from qmotif.config import Config
+from qmotif.display import html_table
+from qmotif.models.recipe import Recipe
+from qmotif.models.saved import built_in
+from qmotif.motifs import terms_of
+from qmotif.report.learning import FeaturesReport, RowsPart
+from qmotif.sources.network import Needs, Network
+from qmotif.stages.bank import bank_of
+from qmotif.stages.describing import Description
+from qmotif.stages.finder import Finder
+from qmotif.stages.payments import identified
+from qmotif.stages.run import Run
+from qmotif.summaries import Line, on_reading
+from qmotif.summaries.lines import counted
+from quantum_core.flows.rings import Finding
+from quantum_core.runtime.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class FeaturesResult:
+    """A row for each payment or each account."""
+
+    report: FeaturesReport = field(repr=False)
+    """What was read, and the names of the `features`."""
+    _frame: pl.DataFrame = field(repr=False)
+
+    def to_frame(self) -> pl.DataFrame:
+        """`id` or `node`, and then the features. Without pastOnly the last is `ring`, its rank."""
+        return self._frame
+
+    def __repr__(self) -> str:
+        return f"<{len(self.report.features):,} features of {counted(self.report.row_count, self.report.per)}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("Features", self._frame, self.report.warnings)
+
+
+def needs(config: Config) -> Needs:
+    return Needs(terms_of(config) if "motif" in config.model_fields_set else (), payments=True)
+
+
+def perform(run: Run) -> FeaturesResult:
+    network = run.read()
+    read, bank = run.read_part(network), bank_of(run, network)
+    finder, recipe = Finder(run, network, bank), Recipe.of(run.config, network)
+    description = Description(run, network, finder, recipe, built_in().rings)
+    ranks = _ranks(finder, description.finding, len(network.graph.sources))
+    if recipe.per == "account":
+        columns = description.describer.of_accounts(run.runner)
+        names, frame = list(columns), _of_accounts(network, finder, columns, ranks)
+    else:
+        columns = description.describer.table(description.payments, run.runner)
+        names, frame = list(columns), identified(run, network).select("id")
+        frame = frame.with_columns(
+            pl.Series(name, description.by_row(columns.pop(name), np.nan), nan_to_null=True)
+            for name in names
+        )
+        frame = (
+            frame.with_columns(ring=pl.Series(ranks).replace(0, None))
+            if description.finding
+            else frame
+        )
+    part = RowsPart(
+        per=recipe.per,
+        past_only=recipe.past_only,
+        row_count=len(frame),
+        features=names,
+        model_checksum=built_in().checksum,
+        warnings=[*bank.warnings, *finder.services.warnings(), *description.warnings],
+    )
+    report = FeaturesReport(**dict(part) | dict(read), compute_millis=run.lap()).plus(part)
+    return FeaturesResult(report, frame)
+
+
+def summary(result: FeaturesResult) -> Iterator[Line]:
+    report = result.report
+    yield from on_reading(report)
+    view = "the payments up to its own time" if report.past_only else "the whole period"
+    yield f"{len(report.features):,} features for each of {counted(report.row_count, report.per)}, from {view}."
+
+
+def _ranks(finder: Finder, finding: Finding | None, count: int) -> Array:
+    """By payment: the rank of its ring in the default list, or 0."""
+    ranks = np.zeros(count, np.int64)
+    for rank, ring in enumerate(finder.ranked(finding, 0), start=1):
+        ranks[ring.rows] = rank
+    return ranks
+
+
+def _of_accounts(
+    network: Network, finder: Finder, columns: dict[str, Array], ranks: Array
+) -> pl.DataFrame:
+    """An owner's accounts have the same row."""
+    graph, none = network.graph, np.iinfo(np.int64).max
+    best = np.full(graph.size, none)
+    for accounts in (graph.sources, graph.targets):
+        np.minimum.at(best, accounts[ranks > 0], ranks[ranks > 0])
+    rows = {name: column[finder.holders] for name, column in columns.items()}
+    frame = pl.DataFrame(
+        {"node": network.names, **rows, "ring": pl.Series(best).replace(none, None)}
+    )
+    return frame.filter(network.named)

@@ -1,0 +1,103 @@
+"""The chance that each payment, or each account, is part of a scheme, by a learned model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from qmotif.config import Config
+from qmotif.display import html_table
+from qmotif.models.reasons import chances_and_reasons
+from qmotif.report.learning import FeaturesReport, RowsPart
+from qmotif.sources.network import Needs
+from qmotif.stages.bank import bank_of
+from qmotif.stages.describing import Description
+from qmotif.stages.finder import Finder
+from qmotif.stages.model import model_of, read_with
+from qmotif.stages.payments import identified
+from qmotif.stages.run import Run
+from qmotif.summaries import Line, on_reading
+from qmotif.summaries.lines import counted
+from quantum_core.errors import InputError
+
+_NO_FLOW = "It moves no money from one holder to another."
+_LIKELY = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreResult:
+    """A score for each payment or each account."""
+
+    report: FeaturesReport = field(repr=False)
+    """What was read, and the model's checksum."""
+    _frame: pl.DataFrame = field(repr=False)
+
+    def to_frame(self) -> pl.DataFrame:
+        """id, source, target, amount, time, score and why. For accounts: node, score and why."""
+        return self._frame
+
+    def __repr__(self) -> str:
+        return f"<scores of {counted(self.report.row_count, self.report.per)}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            "Scores", self._frame.sort("score", descending=True), self.report.warnings
+        )
+
+
+def needs(config: Config) -> Needs:
+    if config.model is None:
+        raise InputError(
+            "score needs a model (--model). `qmotif learn` makes one from your labels."
+        )
+    return Needs(payments=True)
+
+
+def perform(run: Run) -> ScoreResult:
+    model, network = model_of(run), run.read()
+    recipe, scorer = model.recipe, model.scorer
+    if recipe is None or scorer is None:
+        raise InputError("That model only finds rings. `qmotif learn` makes one that scores.")
+    recipe.require(network)
+    read, bank = read_with(run, network, model), bank_of(run, network)
+    finder = Finder(run, network, bank)
+    description = Description(run, network, finder, recipe, model.base)
+    if recipe.per == "account":
+        scored = chances_and_reasons(scorer, description.describer.of_accounts(run.runner))
+        frame = (
+            pl.DataFrame({"node": network.names})
+            .hstack(scored[finder.holders])
+            .filter(network.named)
+        )
+    else:
+        parts = description.describer.in_parts(
+            description.payments, partial(chances_and_reasons, scorer), run.runner
+        )
+        scored = pl.concat([*parts, pl.DataFrame({"score": [0.0], "why": [_NO_FLOW]})])
+        places = description.by_row(description.payments, -1)
+        frame = (
+            identified(run, network)
+            .select("id", "source", "target", "amount", "time")
+            .hstack(scored[places])
+        )
+    part = RowsPart(
+        per=recipe.per,
+        past_only=recipe.past_only,
+        row_count=len(frame),
+        features=list(scorer.forest.features),
+        model_checksum=model.checksum,
+        warnings=[*bank.warnings, *finder.services.warnings(), *description.warnings],
+    )
+    report = FeaturesReport(**dict(part) | dict(read), compute_millis=run.lap()).plus(part)
+    return ScoreResult(report, frame)
+
+
+def summary(result: ScoreResult) -> Iterator[Line]:
+    report, scores = result.report, result.to_frame()["score"].to_numpy()
+    yield from on_reading(report)
+    yield (
+        f"Scored {counted(report.row_count, report.per)} with the model {report.model_checksum}. "
+        f"{np.sum(scores >= _LIKELY):,} have a chance of {_LIKELY} or more."
+    )

@@ -1,0 +1,1 @@
+"""Trying the ring finder on cases whose answers are known, and teaching its model with them."""
