@@ -114,7 +114,8 @@ def large_nights(driver):
     """In the banking model, with no option but the period."""
 
     def night(name, days, period=None):
-        qmotif.load(pl.concat(map(day_of_payments, days)), driver, payment_label="Transaction")
+        payments = pl.concat(map(day_of_payments, days))
+        qmotif.load(payments, driver, payment_label="Transaction", append=True)
         since = period and datetime.fromtimestamp((FIRST_DAY + days[-1] + 1 - period) * DAY, UTC)
         seconds, result = best(lambda: qmotif.rings(driver, write=True, since=since), 1)
         report = result.report

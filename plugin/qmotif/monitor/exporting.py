@@ -46,7 +46,10 @@ def write_export(database: Database, name: str, rings: list[StoredRing], path: P
     if path and suffix in _PAGES:
         _write_page(rings, f"Neo4j at {database.address}", path)
     elif suffix in _TABLES:
-        rows = [row for ring in rings for state in (*ring.history, ring) for row in _rows(state)]
+        states: list[StoredRing | Event] = []
+        for ring in rings:
+            states += [*ring.history, ring]
+        rows = [row for state in states for row in _rows(state)]
         write_table(pl.DataFrame(rows, _COLUMNS, orient="row"), path)
     else:
         exclude = _INTERNAL | {"history": {"__all__": _INTERNAL}}

@@ -60,7 +60,9 @@ class LiveGraph:
         if not rows or (not partly and (network is None or self._key is None)):
             return {}
         members = self._members(name, [row["ringId"] for row in rows])
-        origins = [] if network is None or network.origins is None else network.origins[:, 0]
+        origins: Iterable[str] = (
+            network.origins[:, 0] if network and network.origins is not None else ()
+        )
         place = {element_id: number for number, element_id in enumerate(origins)}
         snapshots = {}
         for row in rows:

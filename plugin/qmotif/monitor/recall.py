@@ -12,7 +12,6 @@ from qmotif.database.cypher import query
 from qmotif.monitor.graph import LiveGraph
 from qmotif.monitor.keys import account_keys
 from qmotif.monitor.seen import Checksums
-from qmotif.monitor.snapshot import Snapshot
 from qmotif.monitor.stored import StoredRing, read_rings
 from qmotif.monitor.tracking import Cut, Memory, Quiet, Tracked
 from qmotif.sources.network import Network
@@ -41,14 +40,15 @@ class Recall:
         self.is_monitor = not config.accounts and (config.write or is_as_before)
         """Whether the run lists the stored rings' whole records, or only what it finds itself."""
         times = network.graph.times
-        is_timed = times is not None and len(times) > 0
-        self.span = [float(end(times)) if is_timed else None for end in (np.min, np.max)]
+        self.span: list[float | None] = [None, None]
         """The times of the first and the last payment read."""
+        if times is not None and len(times):
+            self.span = [float(times.min()), float(times.max())]
         self.period = [network.scale.moment(time) for time in self.span]
         rows = read_rings(database, name, "current", first=self.period[0], last=self.period[1])
         self.rings = {row["ringId"]: StoredRing.of(row) for row in rows}
         self.rows = {row["ringId"]: row for row in rows}
-        bare = [row for row in rows if Snapshot.read(row["snapshot"]) is None]
+        bare = [row for row in rows if not self.rings[row["ringId"]].accounts]
         self.recovered = self.graph.recover(name, bare, partly=True)
         for ring_id, snapshot in self.recovered.items():
             self.rings[ring_id].hold(snapshot.model_copy(deep=True))

@@ -10,6 +10,7 @@ from qmotif.evidence import Ring
 from qmotif.monitor.snapshot import Snapshot
 from qmotif.sources.network import Network
 from qmotif.sources.table import Nodes, series_of
+from qmotif.stages.bank import Bank
 from qmotif.stages.cases import case_of
 from qmotif.times import Scale
 from quantum_core.flows.rings import FlowRing
@@ -25,17 +26,31 @@ class Score(NamedTuple):
 def retold(snapshot: Snapshot, score: Score, scale: Scale, by_key: bool) -> tuple[Ring, Snapshot]:
     """Of the snapshot's accounts, only the keys, names, owners, totals and services count."""
     names, network = snapshot.names(by_key), _network_of(snapshot, scale, by_key)
-    accounts = {names[account.key]: account for account in snapshot.accounts}
+    bank, number = _bank_of(snapshot), {name: n for n, name in enumerate(names.values())}
     services = frozenset(n for n, a in enumerate(snapshot.accounts) if a.role == "service")
     rows = np.arange(len(snapshot.payments))
     found = FlowRing(score.typology, score.surprise, rows, score.breakdown, services)
     totals = np.array([account.all_payments for account in snapshot.accounts])
     ring = case_of(found, 0, network, rows, totals)
     for node, part in zip(ring.members, ring.activity, strict=True):
-        part.owner, part.all_payments = accounts[node].owner, max(part.all_payments, part.payments)
-    ring.watched = [node for node in ring.members if accounts[node].watched]
+        owner = bank.owners[number[node]]
+        part.owner = bank.owner_names[owner] if owner >= 0 else None
+    ring.watched = [node for node in ring.members if bank.watched[number[node]]]
+    for part in ring.activity:  # Some of its payments may have been deleted.
+        part.all_payments = max(part.all_payments, part.payments)
     keys = {name: key for key, name in names.items()}
     return ring, Snapshot.of(ring, keys, [payment.key for payment in snapshot.payments], scale)
+
+
+def _bank_of(snapshot: Snapshot) -> Bank:
+    """What was known of the accounts when each was last seen."""
+    accounts = snapshot.accounts
+    names = sorted({account.owner for account in accounts if account.owner})
+    number = {name: position for position, name in enumerate(names)}
+    owners = np.array([number.get(account.owner or "", -1) for account in accounts], np.int32)
+    internal = np.array([account.role != "external" for account in accounts])
+    watched = np.array([account.watched for account in accounts])
+    return Bank(owners, names, internal, watched, np.zeros_like(watched), [])
 
 
 def _network_of(snapshot: Snapshot, scale: Scale, by_key: bool) -> Network:

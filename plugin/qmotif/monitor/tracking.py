@@ -261,8 +261,8 @@ class _Matching:
         for ring_id, shared in _claims(memory, found).items():
             ring = self._stored[ring_id]
             # If a merged ring falls apart again, each id goes back to its own part.
-            own = Counter(holder.get(key) for key in ring.keys - taken_in[ring_id])
-            own = shared if ring.is_held else own
+            keys = ring.keys if ring.is_held else ring.keys - taken_in[ring_id]
+            own = Counter(holder.get(key) for key in keys)
             heir = max(sorted(shared), key=lambda number: (own[number], shared[number]))
             self.heirs[ring.ring_id] = heir
             self._forebears[heir].append(ring)

@@ -61,7 +61,9 @@ class Model(NamedTuple):
         wanted = {"amount": roles.amount, PAYMENT_ID: roles.id}
         wanted[DATE] = roles.time[0] if len(roles.time) == 1 else None
         wanted["currency"] = roles.currencies[0] if len(roles.currencies) == 1 else None
-        return {old: new for new, old in wanted.items() if old in present and new not in present}
+        return {
+            old: new for new, old in wanted.items() if old and old in present and new not in present
+        }
 
 
 def made_up_ids(table: Table, details: list[pl.Series]) -> pl.Series:

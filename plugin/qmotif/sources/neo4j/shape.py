@@ -126,8 +126,9 @@ def _between_accounts(part: Part, label: str) -> _PaymentNodes | None:
     shared = Counter(name for links in nodes for name in _on_two_sides(links))
     wanted = [name for name in sorted(shared) if not part.labels or name in part.labels]
     accounts = max(wanted, key=shared.__getitem__, default=None)
-    if accounts is None or 2 * shared[accounts] < len(nodes):
+    if accounts is None or 2 * max(shared.values()) < len(nodes):
         return None
+    accounts = max(sorted(shared), key=shared.__getitem__)  # nodeLabels may choose only some.
     parties, others, is_plain = set[tuple[str, bool]](), set[str](), True
     for links in nodes:
         for inward in (True, False):

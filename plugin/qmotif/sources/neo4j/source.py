@@ -283,5 +283,6 @@ def _without_bystanders(table: Table) -> Table:
         return table
     numbers = np.cumsum(is_account, dtype=np.int32) - 1
     nodes = table.nodes.take(np.flatnonzero(is_account))
-    ends = {"sources": numbers[table.sources], "targets": numbers[table.targets]}
-    return replace(table, nodes=nodes, **ends)
+    return replace(
+        table, nodes=nodes, sources=numbers[table.sources], targets=numbers[table.targets]
+    )
