@@ -27,10 +27,10 @@ CLEAR = "MATCH (ring:MotifRing {needsReview: true}) SET ring.needsReview = false
 
 ACCOUNTS, A_DAY, FIRST_DAY, RINGS_A_DAY = 100_000, 10_000, 20_000, 20
 A_YEAR = """
-    MATCH (ring:MotifRing {rank: 1}), (run:MotifRun {number: 1}), (all:MotifEnrichment)
+    MATCH (ring:MotifRing {rank: 1}), (run:MotifRun {number: 1}), (stored:MotifEnrichment)
     MATCH (alert:MotifEvent {ringId: ring.ringId, revision: 1})
-    WITH *, all.lastRingId AS last
-    SET all.lastRingId = last + $rings
+    WITH *, stored.lastRingId AS last
+    SET stored.lastRingId = last + $rings
     FOREACH (number IN range(-365, -1) |
       CREATE (old:MotifRun) SET old = run {.*, number: number})
     FOREACH (id IN range(last + 1, last + $rings) |

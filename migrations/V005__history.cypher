@@ -1,6 +1,9 @@
 CREATE CONSTRAINT motif_run IF NOT EXISTS FOR (r:MotifRun) REQUIRE (r.name, r.number) IS UNIQUE;
 CREATE INDEX motif_event IF NOT EXISTS FOR (e:MotifEvent) ON (e.name, e.ringId);
 MATCH (ring:MotifRing) WHERE ring.recordedStatus IS NULL
+// Locked, and then looked at again, since another process may be applying this too.
+SET ring += {}
+WITH ring WHERE ring.recordedStatus IS NULL
 // A property of the user's makes way for the new one of its name.
 FOREACH (key IN [key IN keys(ring) WHERE key IN [
     'revision', 'surprise', 'snapshot', 'accountCount', 'watched', 'changedIn', 'silenced', 'quietUntil',

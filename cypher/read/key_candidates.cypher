@@ -6,6 +6,6 @@ RETURN COLLECT { UNWIND nodes AS n UNWIND labels(n) AS label RETURN DISTINCT lab
          UNWIND nodes AS n
          UNWIND keys(n) AS key
          WITH nodes, key, n[key] AS value WHERE value IS :: STRING OR value IS :: INTEGER
-         WITH size(nodes) AS all, key, count(DISTINCT value) AS values WHERE values = all
+         WITH size(nodes) AS sampled, key, count(DISTINCT value) AS different WHERE different = sampled
          RETURN key ORDER BY key
        } AS keys

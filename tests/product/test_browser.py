@@ -36,11 +36,13 @@ def test_browser_calls_the_procedure_and_colours_the_rings(db, server, sidecar):
 
         run(CALL)
         page.get_by_text("Started streaming 1 records").wait_for()
-        run(":style " + " ".join((ROOT / "cypher/browser/style.grass").read_text().split()))
+        style = ":style " + " ".join((ROOT / "cypher/browser/style.grass").read_text().split())
+        run(style)
         db("CREATE (:Account {accountNumber: 'DE1'})-[:PERFORMS]->(:Transaction {amount: 75})")
         run("MATCH path = ()-[:PERFORMS]->() RETURN path")
         expect(page.locator("g.node")).to_have_text(["DE1", "75"], timeout=90_000)
         run(":clear")
+        run(style)  # It gives back the colours that those labels took.
         run("MATCH path = ()-[:MOTIF]->() RETURN path")
         circles = page.locator("g.node circle.b-outline")
         expect(circles).to_have_count(len(db.clusters()), timeout=90_000)

@@ -8,7 +8,9 @@ final class QmotifException extends RuntimeException {
     super(message);
   }
 
+  /** Neo4j shows the innermost cause's message alone, so this one is kept beside it. */
   QmotifException(String message, Throwable cause) {
-    super(message, cause);
+    super(message);
+    addSuppressed(cause);
   }
 }
