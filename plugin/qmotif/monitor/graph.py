@@ -19,6 +19,7 @@ from qmotif.sources.network import Needs, Network
 from quantum_core.errors import InputError
 from quantum_core.runtime.runner import Runner, silent
 
+_CENT = 0.01
 _UNFILTERED = {
     "since": None,
     "until": None,
@@ -54,7 +55,7 @@ class LiveGraph:
     def recover(self, name: str, rows: Sequence[Row], partly: bool) -> dict[int, Snapshot]:
         """Snapshots for rings of earlier formats, which hold element ids alone.
 
-        Unless `partly`, only for those whose payments still add up to the stored amount.
+        Unless `partly`, only for those whose payments are all there, and fit the stored amount.
         """
         network = self._read([part for row in rows for part in row["paymentIds"]])
         if not rows or (not partly and (network is None or self._key is None)):
@@ -67,19 +68,18 @@ class LiveGraph:
         snapshots = {}
         for row in rows:
             ring, accounts = StoredRing.of(row), members[row["ringId"]]
-            snapshot, amount = Snapshot(accounts=accounts), None
+            snapshot = Snapshot(accounts=accounts)
             numbers = [place[part] for part in row["paymentIds"] if part in place]
             if network and (own := _own_payments(network, numbers, row, accounts)):
-                told, snapshot = retold(
+                _, snapshot = retold(
                     Snapshot(accounts=accounts, payments=own), ring.score, network.scale, True
                 )
                 paying = {account.key: account for account in snapshot.accounts}
                 snapshot.accounts = [
                     paying.get(a.key, a).model_copy(update={"role": a.role}) for a in accounts
                 ]
-                amount = told.amount
             is_whole = sorted(snapshot.element_ids) == sorted(row["paymentIds"])
-            if partly or (is_whole and math.isclose(amount or 0, ring.amount or 0)):
+            if partly or (is_whole and _fits(snapshot.payments, ring.amount)):
                 snapshots[ring.ring_id] = snapshot
         return snapshots
 
@@ -107,6 +107,15 @@ class LiveGraph:
             return self._source.of_payments(element_ids) if element_ids else None
         except InputError:
             return None
+
+
+def _fits(payments: list[RecordedPayment], amount: float | None) -> bool:
+    """Releases have worked out a ring's amount in several ways, each within these bounds."""
+    amounts = [payment.amount for payment in payments if payment.amount is not None]
+    if amount is None or not amounts:
+        return amount is None and not amounts
+    is_one_currency = len({payment.currency for payment in payments}) == 1
+    return is_one_currency and min(amounts) - _CENT <= amount <= math.fsum(amounts) + _CENT
 
 
 def _own_payments(

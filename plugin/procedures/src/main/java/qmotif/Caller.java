@@ -3,7 +3,9 @@ package qmotif;
 import java.lang.reflect.Method;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.stream.IntStream;
 import org.neo4j.graphdb.Transaction;
+import org.neo4j.internal.kernel.api.TokenRead;
 import org.neo4j.internal.kernel.api.security.AccessMode;
 import org.neo4j.kernel.api.KernelTransaction;
 import org.neo4j.kernel.impl.coreapi.InternalTransaction;
@@ -37,13 +39,18 @@ final class Caller {
   static void refuseLimitedReader(Transaction caller) {
     KernelTransaction kernel = kernelOf(caller);
     AccessMode mode = kernel.securityContext().mode();
+    TokenRead tokens = kernel.tokenRead();
+    int[] keys = IntStream.range(0, tokens.propertyKeyCount()).toArray();
+    int[] labels = IntStream.range(0, tokens.labelCount()).toArray();
+    int[] types = IntStream.range(0, tokens.relationshipTypeCount()).toArray();
     boolean readsAll =
-        allows(mode, "allowsTraverseAllLabels") && allows(mode, "allowsTraverseAllRelTypes");
-    for (int key = 0; readsAll && key < kernel.tokenRead().propertyKeyCount(); key++) {
-      readsAll =
-          allows(mode, "allowsReadPropertyAllLabels", key)
-              && allows(mode, "allowsReadPropertyAllRelTypes", key);
-    }
+        allows(mode, "allowsTraverseAllLabels")
+            && allows(mode, "allowsTraverseAllRelTypes")
+            && allows(mode, "allowsTraverseAndReadAllMatchingNodeProperties", labels, keys)
+            && allows(mode, "allowsTraverseAndReadAllMatchingRelProperties", types, keys)
+            && Arrays.stream(keys).allMatch(key -> allows(mode, "allowsReadPropertyAllLabels", key))
+            && Arrays.stream(keys)
+                .allMatch(key -> allows(mode, "allowsReadPropertyAllRelTypes", key));
     if (!readsAll) {
       throw new QmotifException(
           "This procedure reads the whole database, and your user may read only a part. Call it as"
@@ -61,7 +68,7 @@ final class Caller {
     return ((InternalTransaction) caller).kernelTransaction();
   }
 
-  /** Later versions lack some of the questions, and are asked the rest. */
+  /** Each version of Neo4j knows only some of the questions, and is asked those. */
   private static boolean allows(AccessMode mode, String question, Object... arguments) {
     for (Method method : AccessMode.class.getMethods()) {
       if (question.equals(method.getName()) && method.getParameterCount() == arguments.length) {
