@@ -150,6 +150,10 @@ def test_a_trace_starts_from_a_payment_or_a_customer(db, sidecar, payments, cli)
         in cli("trace", db.uri, "--from-payment", "T9999").err
     )
     assert "not among those that count" in cli("trace", db.uri, "T702", "--since", "2024-03-01").err
+    db("MATCH (c:Customer {customerId: 'C2'}), (a {accountNumber: 'a'}) SET c:Bad, a:Ours")
+    bank = {"owner_relationship": "HAS_ACCOUNT", "watch_labels": "Bad", "internal_label": "Ours"}
+    reached = {a.node: a for a in qmotif.trace(db.uri, "C1", **bank).accounts}
+    assert (reached["b"].owner, reached["b"].watched, reached["b"].unseen) == ("C2", True, 10)
     for direction in ("forward", "backward"):
         options = {"from_payment": ["T3", "T702"], "direction": direction}
         expected = qmotif.trace(payments, **options).to_frame()
