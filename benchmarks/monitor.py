@@ -27,10 +27,10 @@ CLEAR = "MATCH (ring:MotifRing {needsReview: true}) SET ring.needsReview = false
 
 ACCOUNTS, A_DAY, FIRST_DAY, RINGS_A_DAY = 100_000, 10_000, 20_000, 20
 A_YEAR = """
-    MATCH (ring:MotifRing {rank: 1}), (run:MotifRun {number: 1}), (all:MotifEnrichment)
+    MATCH (ring:MotifRing {rank: 1}), (run:MotifRun {number: 1}), (stored:MotifEnrichment)
     MATCH (alert:MotifEvent {ringId: ring.ringId, revision: 1})
-    WITH *, all.lastRingId AS last
-    SET all.lastRingId = last + $rings
+    WITH *, stored.lastRingId AS last
+    SET stored.lastRingId = last + $rings
     FOREACH (number IN range(-365, -1) |
       CREATE (old:MotifRun) SET old = run {.*, number: number})
     FOREACH (id IN range(last + 1, last + $rings) |
@@ -114,7 +114,8 @@ def large_nights(driver):
     """In the banking model, with no option but the period."""
 
     def night(name, days, period=None):
-        qmotif.load(pl.concat(map(day_of_payments, days)), driver, payment_label="Transaction")
+        payments = pl.concat(map(day_of_payments, days))
+        qmotif.load(payments, driver, payment_label="Transaction", append=True)
         since = period and datetime.fromtimestamp((FIRST_DAY + days[-1] + 1 - period) * DAY, UTC)
         seconds, result = best(lambda: qmotif.rings(driver, write=True, since=since), 1)
         report = result.report
