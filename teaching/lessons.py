@@ -39,7 +39,12 @@ def lesson(seed, without=()):
         / (3 if is_real else 1)
     )
     busiest = 0.5 if is_real else random.uniform(0.5, 0.97)
-    planter = Planter(coarsened(graph, random, 0.05 if is_real else 0.3), random, sharing, busiest)
+    planter = Planter(
+        coarsened(graph, random, 0.05 if is_real else 0.3, 0.07 if is_real else 0.16),
+        random,
+        sharing,
+        busiest,
+    )
     count, cases = len(graph.sources), [name for name in CASES if name not in without]
     for _ in range(random.poisson(min(count / 5000, 4) * (1 if is_real else 0.12))):
         scheme = large(random, cases)
@@ -78,7 +83,7 @@ def plant_small(planter, is_real):
         scheme, spans = crowded(random), (0.03, 1)
     elif random.random() < 0.08 and len(scheme.payers) < 25:
         scheme, spans = (
-            repeated(scheme, random, between(random, 3, 30), between(random, 0.03, 0.4)),
+            repeated(scheme, random, between(random, 3, 30), between(random, 0.08, 0.5)),
             (0.3, 1),
         )
     if not is_real and random.random() < 0.25:
@@ -99,12 +104,21 @@ def plant(planter, scheme, spans, is_real):
     # Money is also drawn from an exchange, or ends at one.
     ends = [scheme.payers[0], scheme.payees[-1]]
     counts = np.bincount(np.r_[scheme.payers, scheme.payees])
-    served = [
-        end
+    fixed = {
+        end: random.choice(planter.services)
         for end, odds in zip(ends, (0.07, 0.2), strict=True)
         if counts[end] == 1 and random.random() < odds
-    ]
-    planter.add(scheme, amount, span, random.choice(shares), random.random() < 0.6, served)
+    }
+    planted = planter.add(scheme, amount, span, random.choice(shares), random.random() < 0.6, fixed)
+    if len(scheme.payers) < 60 and random.random() < 0.12:
+        # Another scheme, of like sums, happens to use one of its accounts.
+        other = invent(random.choice(SMALL, p=ODDS / ODDS.sum()), random)
+        shared = {random.integers(other.accounts): random.choice(planted.payers)}
+        sums, span = (
+            amount * between(random, 0.3, 3),
+            min(span * between(random, 0.3, 3), planter.period),
+        )
+        planter.add(other, sums, span, random.choice(shares), fixed=shared)
 
 
 def on_old_pairs(planted, random):
@@ -171,7 +185,7 @@ def taught(planted, random, is_clean):
     return Lesson(scene, planted.cases[ledger.rows], exits, is_clean)
 
 
-def coarsened(graph, random, odds, bare=0.1):
+def coarsened(graph, random, odds, bare):
     """Some sources have only dates, and some no times or no amounts."""
     if random.random() < odds:
         steps = between(random, 30, 700) / (np.ptp(graph.times) or 1)

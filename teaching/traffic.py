@@ -82,7 +82,7 @@ def economy(random, count):
         return on_a_beat(*one_offs(number // rounds + 1), rounds)
 
     def payrolls(number):
-        rounds = int(between(random, 2, 13))
+        rounds = int(between(random, 3, 13))
         staff = anyone(number // rounds + 1, 0)
         employers = random.integers(
             min(people, 1 + len(staff) / between(random, 3, 60)), size=len(staff)
@@ -90,11 +90,22 @@ def economy(random, count):
         salaries = random.lognormal(
             spread * random.uniform(0, 2.5), between(random, 0.02, 0.4), len(staff)
         )
-        return on_a_beat(employers, staff, salaries, random.random(people)[employers], rounds)
+        paydays = random.random(people)[employers]
+        wages = on_a_beat(employers, staff, salaries, paydays, rounds)
+        if random.random() < 0.5:
+            return wages
+        landlords = (
+            people
+            - 1
+            - (employers + random.integers(random.integers(1, 4), size=len(staff))) % people
+        )
+        rents = salaries * random.uniform(0.2, 0.6), paydays + random.uniform(0.01, 0.2)
+        rent = on_a_beat(staff, landlords, *rents, rounds, drift=random.choice([0, 0.02]))
+        return tuple(map(np.concatenate, zip(wages, rent, strict=True)))
 
     def allowances(number):
         """Money that is passed on, or round, on a beat and in the same amounts."""
-        rounds, hops = int(between(random, 3, 25)), int(random.integers(2, 6))
+        rounds, hops = int(between(random, 3, 16)), int(random.integers(2, 6))
         paths = random.integers(people, size=(min(30, number // (rounds * hops) + 1), hops + 1))
         paths[:, -1] = np.where(random.random(len(paths)) < 0.2, paths[:, 0], paths[:, -1])
         paths[:, 0] = np.where(
@@ -127,7 +138,7 @@ def economy(random, count):
         return payers, payees, amounts(payers) * between(random, 0.2, 1), random.random(number)
 
     kinds = (one_offs, standing_orders, payrolls, shops, friends, allowances)
-    shares = random.dirichlet([0.7, 0.45, 0.3, 0.4, 0.1, 0.1])
+    shares = random.dirichlet([0.7, 0.45, 0.3, 0.4, 0.1, 0.1]) + np.array([0, 0, 0.02, 0, 0, 0.01])
     parts = [kind(1 + int(count * share)) for kind, share in zip(kinds, shares, strict=True)]
     payers, payees, sums, times = map(np.concatenate, zip(*parts, strict=True))
     payees = np.where(payees == payers, (payees + 1) % people, payees)

@@ -40,7 +40,7 @@ class Constants(NamedTuple):
     resolution: float = 0.6
     """What the links between two pieces must add up to for each payment of the smaller. One chance
     tie then joins no two large ones."""
-    bar: float = 0.5
+    bar: float = 1.2
     """What a ring's evidence must beat, since real traffic holds fewer schemes than lessons do."""
     hint: float = 4
     """What the user's own knowledge adds, odds of 55 to 1: a watched account's money, or a sum

@@ -40,7 +40,11 @@ OF_BRIDGES = _signed(
     "unlike_variety unlike_pair_count smaller_payments smaller_shared smaller_own_share "
     "smaller_services",
 ) | _signed(
-    "pass twin burst standout depth run size passing", "pair_span", "span", "larger_", "smaller_"
+    "pass twin burst standout depth run size passing",
+    "pair_span",
+    "span circle_share",
+    "larger_",
+    "smaller_",
 )
 
 PARTS = {

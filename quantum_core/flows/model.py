@@ -43,7 +43,7 @@ class Effort(NamedTuple):
     """How many trees each forest gains in one teaching, and the fewest links in a leaf."""
 
     links: int = 200
-    bridges: int = 100
+    bridges: int = 140
     rings: int = 300
     least: int = 200
 

@@ -22,7 +22,7 @@ _LINKS_A_PART = 1_000_000
 """What is worked out for each link is kept for so many at a time."""
 _AVERAGED = ("pass", "twin", "burst", "alike", "standout", "carried", "depth", "run")
 _RANKED = "pass twin burst alike depth run size accounts passing loops circle".split()
-_OF_EACH = "payments pass twin burst standout depth run size passing pair_span span own_share services".split()
+_OF_EACH = "payments pass twin burst standout depth run size passing pair_span span own_share services circle_share".split()
 
 
 class Weighed(NamedTuple):

@@ -1,6 +1,6 @@
 """Putting schemes into a network's traffic. The network itself is never changed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -63,12 +63,12 @@ class Planter:
 
         pairs = np.unique(traffic.targets.astype(np.int64) << 32 | traffic.sources)
         payers = np.bincount(pairs >> 32, minlength=traffic.size)
-        self._services = np.argsort(-payers, kind="stable")[: min(_SERVICES, traffic.size)]
+        self.services = np.argsort(-payers, kind="stable")[: min(_SERVICES, traffic.size)]
         self._ends = np.r_[traffic.sources, traffic.targets]
         counts = np.bincount(self._ends, minlength=traffic.size)
         most = max(_QUIET[1], np.quantile(counts[counts > 0], busiest))
         self._is_free = (counts >= _QUIET[0]) & (counts <= most)
-        self._is_free[self._services] = False
+        self._is_free[self.services] = False
 
     def add_case(self, case: Scheme, mule_share: float) -> None:
         """With its own gaps as far as the period allows, and the upper quartile as its median."""
@@ -92,11 +92,11 @@ class Planter:
         span: float,
         mule_share: float,
         near: bool = True,
-        served: Sequence[int] = (),
-    ) -> None:
+        fixed: Mapping[int, int] | None = None,
+    ) -> Scheme:
         """`amount` becomes its median. Mules are those active `near` its middle, or else any.
 
-        Its accounts in `served` become services, as its busy end points do.
+        `fixed` says of some of its accounts which they become. Gives the scheme as planted.
         """
         gaps = scheme.times - scheme.times.min()
         latest = np.searchsorted(self._moments, self._moments[-1] - span, "right")
@@ -110,9 +110,10 @@ class Planter:
         exits = np.argsort(-got, kind="stable")[: np.count_nonzero(got >= _EXIT_PAYMENTS)]
         # The hub of a plain fan is the scheme's own.
         exits = exits[got[exits] < len(scheme.payees) / 2]
-        exits = np.r_[exits, np.setdiff1d(served, exits)].astype(int)
-        accounts[exits] = np.resize(self._services, len(exits))
-        others = np.setdiff1d(np.arange(scheme.accounts), np.r_[exits, scheme.origins])
+        accounts[exits] = np.resize(self.services, len(exits))
+        for own, account in (fixed or {}).items():
+            accounts[own] = account
+        others = np.setdiff1d(np.flatnonzero(accounts < 0), scheme.origins)
         if mule_share == 1:
             others = np.flatnonzero(accounts < 0)
         wanted = int(mule_share * len(others) + self.random.random())
@@ -123,6 +124,7 @@ class Planter:
         self._size += int(is_new.sum())
         ends = (accounts[scheme.payers], accounts[scheme.payees])
         self._schemes.append(Scheme(*ends, amounts, times, accounts[scheme.origins]))
+        return self._schemes[-1]
 
     def planted(self) -> Planted:
         traffic, schemes = self._traffic, self._schemes
@@ -148,7 +150,7 @@ class Planter:
         )
         sizes = [len(traffic.sources), *(len(scheme.payers) for scheme in schemes)]
         cases = np.repeat(np.arange(ORDINARY, len(schemes)), sizes)
-        return Planted(graph, cases, [scheme.origins for scheme in schemes], self._services)
+        return Planted(graph, cases, [scheme.origins for scheme in schemes], self.services)
 
     def _mules(self, count: int, middle: float | None) -> Array:
         free = self.random.permutation(np.flatnonzero(self._is_free))

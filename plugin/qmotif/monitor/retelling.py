@@ -26,16 +26,11 @@ class Score(NamedTuple):
 def retold(snapshot: Snapshot, score: Score, scale: Scale, by_key: bool) -> tuple[Ring, Snapshot]:
     """Of the snapshot's accounts, only the keys, names, owners, totals and services count."""
     names, network = snapshot.names(by_key), _network_of(snapshot, scale, by_key)
-    bank, number = _bank_of(snapshot), {name: n for n, name in enumerate(names.values())}
     services = frozenset(n for n, a in enumerate(snapshot.accounts) if a.role == "service")
     rows = np.arange(len(snapshot.payments))
     found = FlowRing(score.typology, score.surprise, rows, score.breakdown, services)
     totals = np.array([account.all_payments for account in snapshot.accounts])
-    ring = case_of(found, 0, network, rows, totals)
-    for node, part in zip(ring.members, ring.activity, strict=True):
-        owner = bank.owners[number[node]]
-        part.owner = bank.owner_names[owner] if owner >= 0 else None
-    ring.watched = [node for node in ring.members if bank.watched[number[node]]]
+    ring = case_of(found, 0, network, rows, totals, _bank_of(snapshot))
     for part in ring.activity:  # Some of its payments may have been deleted.
         part.all_payments = max(part.all_payments, part.payments)
     keys = {name: key for key, name in names.items()}

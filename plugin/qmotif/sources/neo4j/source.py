@@ -35,7 +35,7 @@ _PROBED = 5000
 _MOST_READERS = 4
 _PROPERTY_OPTIONS = (
     "weight_property time_property currency_property id_property status_property direction_column "
-    "debit_column credit_column"
+    "debit_column credit_column label_property"
 ).split()
 
 
