@@ -1,17 +1,22 @@
 """Payments whose rings are known, and the scores of a list of rings against them."""
 
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+import qmotif
 from benchmarks.graphs import data_file
 from quantum_core.graphs.graph import Graph
+from quantum_core.trials.planting import Planter
+from quantum_core.trials.schemes import Scheme
 
 COLUMNS = ["source", "target", "amount", "time"]
-WITH_CASES = ["real/dgd", "real/near"]
-WITH_MULES = ["real/dgd-mules", "real/near-mules"]
-ORDINARY = [*WITH_CASES, "real/eth2017", "real/sarafu"]
+CASES = ("atomic", "lifi", "xscam")
+TOKENS = ("dgd", "near", "centra")
+ORDINARY = (*TOKENS, "sarafu")
+FRESH_SEED = 2028
 SMALL = [
     f"rings/small/{name}" for name in ("repeats", "payrolls", "smurfs", "syndicates", "assorted")
 ]
@@ -28,7 +33,7 @@ class Labelled(NamedTuple):
 
 
 def labelled(name):
-    return _parted(_read(name))
+    return _parted(with_answers(name))
 
 
 def graph_of(payments):
@@ -49,7 +54,7 @@ def as_numbers(frame):
     return frame.with_columns(seconds, pl.col("amount").cast(float))
 
 
-def _read(name):
+def with_answers(name):
     return pl.read_csv(data_file(f"{name}.csv.gz"), infer_schema_length=0)
 
 
@@ -71,28 +76,64 @@ def jaccard(one, other):
     return len(one & other) / len(one | other)
 
 
-def overlaps(rings, truth):
-    """For each case, the best Jaccard index of one of the first ten rings."""
-    return [max((jaccard(r, true) for r in rings[:10]), default=0) for true in truth.values()]
-
-
 def found(rings, truth):
     """The share of true rings that one of as many listed ones overlaps by half."""
     first = rings[: len(truth)]
     return np.mean([any(jaccard(r, true) >= 0.5 for r in first) for true in truth.values()])
 
 
-def inside(rings, truth):
-    """The share of as many listed rings that have half their accounts in a true one."""
-    first = rings[: len(truth)]
-    within = [any(2 * len(r & true) >= len(r) for true in truth.values()) for r in first]
-    return sum(within) / len(truth)
+def share_of_accounts(rings, payments):
+    return len(set().union(*rings)) / len({*payments["source"], *payments["target"]})
 
 
-def share_listed(rings, payments):
-    """Of all accounts, those in a ring other than the largest."""
-    others = sorted(rings, key=len)[:-1]
-    return len(set().union(*others)) / len({*payments["source"], *payments["target"]})
+def case_files():
+    return [data_file(f"real/cases/{name}.csv.gz") for name in CASES]
+
+
+def planted_anew(traffic, trials, **options):
+    """The back-test's rows for the real cases in some real traffic, with seeds that design never used."""
+    payments = as_numbers(labelled(f"real/{traffic}").ordinary)
+    options = {"case_files": case_files(), "trials": trials, "random_seed": FRESH_SEED, **options}
+    return qmotif.backtest(payments, **options).to_frame()
+
+
+def with_textbook_schemes(traffic, seed):
+    """Four each of four plain schemes on quiet accounts, at 3 to 6 times the 99th percentile."""
+    graph, random = graph_of(labelled(f"real/{traffic}").ordinary)[0], np.random.default_rng(seed)
+    planter, names = Planter(graph, random), []
+    shapes = {
+        "cycle": [[0, 1, 2, 3, 0]],
+        "chain": [[0, 1, 2, 3, 4]],
+        "scatter-gather": [[0, mule, 1] for mule in range(2, 7)],
+        "funnel": [[payer, 0] for payer in range(2, 8)],
+    }
+    for (name, paths), copy in product(shapes.items(), range(4)):
+        rows = []
+        for path in paths:
+            amount, time = random.uniform(0.8, 1.2), random.random()
+            for pair in pairwise(path):
+                amount, time = amount * random.uniform(0.97, 1), time + random.lognormal(0, 0.6)
+                rows.append((*pair, amount, time))
+        if name == "funnel":
+            rows.append((0, 1, 0.98 * sum(row[2] for row in rows), max(row[3] for row in rows) + 1))
+        span = min(planter.period / 8, 86_400 * random.uniform(0.3, 4))
+        planter.add(
+            Scheme.of(rows),
+            np.quantile(graph.amounts, 0.99) * random.uniform(3, 6),
+            span,
+            1,
+            near=False,
+        )
+        names.append(f"{name} {copy}")
+    whole, cases, *_ = planter.planted()
+    columns = [
+        whole.sources,
+        whole.targets,
+        whole.amounts,
+        whole.times,
+        pl.Series([*names, None]).gather(cases),
+    ]
+    return pl.DataFrame(columns, [*COLUMNS, "ring"])
 
 
 def side_by_side(payments, count):

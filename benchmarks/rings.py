@@ -1,37 +1,31 @@
 """How well `rings` finds known rings, how short and steady its list is, and how fast."""
 
-import os
-import random
 import tempfile
 from pathlib import Path
 
-import igraph
 import numpy as np
 import polars as pl
-from snapml import GraphFeaturePreprocessor
 
 import qmotif
 from benchmarks.labelled import (
+    CASES,
     COLUMNS,
+    FRESH_SEED,
     ORDINARY,
-    OTHER_TRAFFIC,
     SIMULATED,
-    WITH_CASES,
-    WITH_MULES,
+    TOKENS,
     accounts_of,
     as_numbers,
     found,
-    inside,
     labelled,
-    overlaps,
-    replanted,
-    share_listed,
+    planted_anew,
+    share_of_accounts,
     side_by_side,
+    with_textbook_schemes,
 )
 from benchmarks.processes import QMOTIF, measure
-from benchmarks.timing import best, ratio, ratio_table, row, table
+from benchmarks.timing import best, row, table
 
-WINDOW = 9 * 86_400
 TRIALS = 10
 
 
@@ -39,94 +33,131 @@ def by_rings(payments, **options):
     return accounts_of(qmotif.rings(payments, **options))
 
 
-def by_leiden(payments):
-    """Communities of accounts, the dense and small ones first."""
-    random.seed(0)
-    graph = igraph.Graph.TupleList(payments.select(COLUMNS[:2]).rows()).simplify()
-    parts = graph.community_leiden("modularity", n_iterations=2).subgraphs()
-    return [set(p.vs["name"]) for p in sorted(parts, key=lambda p: -p.ecount() / p.vcount() ** 1.5)]
+def overlap_table(first):
+    table(first, *(f"`{case}`" for case in CASES), "mean", "nine in ten reach", "worst")
 
 
-def shown(name):
-    return f"`{name.rpartition('/')[2]}`"
+def overlap_row(name, outcomes):
+    means = [outcomes.filter(case=case)["overlap"].mean() for case in CASES]
+    overlaps = outcomes["overlap"]
+    row(
+        name,
+        *(
+            f"{x:.2f}"
+            for x in (*means, overlaps.mean(), overlaps.quantile(0.1, "lower"), overlaps.min())
+        ),
+    )
 
 
 def real_cases():
-    table("traffic", "`atomic`", "`lifi`", "`xscam`", "mean", "rings listed", "Leiden, mean")
-    files = [(shown(name), labelled(name)) for name in [*WITH_CASES, *WITH_MULES]]
-    files += [(f"{shown(name)}, replanted", replanted(name)) for name in OTHER_TRAFFIC]
-    for name, (payments, _, truth) in files:
-        rings = by_rings(payments)
-        ours, theirs = overlaps(rings, truth), overlaps(by_leiden(payments), truth)
-        cells = [f"{overlap:.2f}" for overlap in (*ours, np.mean(ours))]
-        row(name, *cells, len(rings), f"{np.mean(theirs):.2f}")
+    overlap_table("traffic")
+    outcomes = {
+        name: planted_anew(name, TRIALS) for name in (*TOKENS, "phishing", "eth2017", "sarafu")
+    }
+    for name, own in outcomes.items():
+        overlap_row(f"`{name}`", own)
+    overlap_row("the first three", pl.concat(outcomes[name] for name in TOKENS))
+
+
+def seen_in_part():
+    overlap_table("accounts in view")
+    for name, hidden in (("a half", 0.5), ("a fifth", 0.8)):
+        overlap_row(
+            name, pl.concat(planted_anew(traffic, 4, hidden_share=hidden) for traffic in TOKENS)
+        )
+
+
+def invented_schemes():
+    table("traffic", "textbook schemes found", "scenarios found", "their mean overlap")
+    for name in ORDINARY:
+        frames = (with_textbook_schemes(name, FRESH_SEED + seed) for seed in range(3))
+        textbook = np.mean([qmotif.backtest(f, label_property="ring").report.found for f in frames])
+        report = qmotif.backtest(
+            as_numbers(labelled(f"real/{name}").ordinary), random_seed=FRESH_SEED
+        ).report
+        row(f"`{name}`", f"{textbook:.0%}", f"{report.found:.0%}", f"{report.mean_overlap:.2f}")
 
 
 def ordinary_traffic():
-    table("traffic", "payments", "services", "rings", "accounts in all but the largest")
-    for name in ORDINARY:
-        payments = as_numbers(labelled(name).ordinary)
+    table("traffic", "payments", "rings", "accounts in any", "in the largest", "least `expected`")
+    for name in (*ORDINARY, "eth2017", "phishing", "fec", "football"):
+        payments = labelled(f"real/{name}").ordinary
         result = qmotif.rings(payments)
-        rings = accounts_of(result)
-        share = f"{share_listed(rings, payments):.1%}"
-        row(shown(name), len(payments), len(result.report.services), len(rings), share)
+        rings = sorted(accounts_of(result), key=len)
+        shares = (f"{share_of_accounts(some, payments):.1%}" for some in (rings, rings[-1:]))
+        row(
+            f"`{name}`",
+            len(payments),
+            len(rings),
+            *shares,
+            result.rings[0].expected if rings else "",
+        )
 
 
 def steadiness():
-    table("traffic", "rings", "unchanged, on average", "at worst")
-    for name in [*ORDINARY, *WITH_MULES]:
-        payments = as_numbers(labelled(name).payments)
-        rings = by_rings(payments)
-        shares = [kept(rings, with_strangers(payments, seed)) for seed in range(TRIALS)]
-        row(shown(name), len(rings), f"{np.mean(shares):.0%}", f"{min(shares):.0%}")
-
-
-def with_strangers(payments, seed):
-    """One more payment, between two new accounts, at some payment's time and for another's amount."""
-    amount, time = (
-        payments[column].sample(seed=2 * seed + number).item()
-        for number, column in enumerate(("amount", "time"))
+    table(
+        "traffic",
+        "rings",
+        "unchanged by a payment between strangers",
+        "between two of its accounts",
+        "at worst",
     )
-    return pl.concat([payments, pl.DataFrame([("Z1", "Z2", amount, time)], COLUMNS, orient="row")])
+    for name in ("dgd-mules", "near-mules", "sarafu"):
+        payments = as_numbers(labelled(f"real/{name}").payments)
+        rings = by_rings(payments, top=10)
+        shares = [
+            [kept(rings, with_one_more(payments, seed, new)) for seed in range(TRIALS)]
+            for new in (True, False)
+        ]
+        row(
+            f"`{name}`",
+            len(rings),
+            *(f"{x:.0%}" for x in (*np.mean(shares, axis=1), min(shares[1]))),
+        )
+
+
+def with_one_more(payments, seed, is_new):
+    """Each of its cells is another payment's."""
+    cells = [
+        payments[column].sample(seed=4 * seed + number).item()
+        for number, column in enumerate(COLUMNS)
+    ]
+    cells[:2] = ("Z1", "Z2") if is_new else cells[:2]
+    return pl.concat([payments, pl.DataFrame([cells], COLUMNS, orient="row")])
 
 
 def kept(rings, payments):
-    after = by_rings(payments)
+    after = by_rings(payments, top=2 * len(rings))
     return np.mean([ring in after for ring in rings])
 
 
 def simulators():
-    table(
-        "file", "true rings", "listed", "default list", "with `top`", "Leiden", "without the rings"
-    )
+    table("file", "true rings", "listed", "default list", "with `top`", "without the rings")
     for name in SIMULATED:
         payments, ordinary, truth = labelled(name)
-        lists = by_rings(payments), by_rings(payments, top=len(truth)), by_leiden(payments)
-        cells = [f"{found(rings, truth):.0%} / {inside(rings, truth):.0%}" for rings in lists]
-        row(shown(name), len(truth), len(lists[0]), *cells, len(by_rings(ordinary)))
+        lists = by_rings(payments), by_rings(payments, top=len(truth))
+        cells = [f"{found(rings, truth):.0%}" for rings in lists]
+        row(
+            f"`{name.rpartition('/')[2]}`",
+            len(truth),
+            len(lists[0]),
+            *cells,
+            len(by_rings(ordinary)),
+        )
 
 
-def beside_snapml():
-    payments = as_numbers(labelled("rings/amlworld-varied").payments).cast(pl.Float64)
-    edges = payments.sort("time").with_row_index()
-    edges = edges.select("index", "source", "target", "time", "amount").to_numpy().astype(float)
-    settings = {
-        "num_threads": os.cpu_count(),
-        "time_window": WINDOW,
-        "vertex_stats": False,
-        "lc-cycle_len": 12,
-    }
-    for family in ("fan", "degree", "scatter-gather", "temp-cycle", "lc-cycle"):
-        settings |= {family: True, f"{family}_tw": WINDOW}
+def growth():
+    def seconds(count):
+        random = np.random.default_rng(0)
+        columns = [
+            *random.integers(3000, size=(2, count)),
+            random.lognormal(5, 1, count),
+            random.uniform(0, 1e7, count),
+        ]
+        return best(lambda: qmotif.rings(pl.DataFrame(columns, COLUMNS), detect_services=False))[0]
 
-    def peer():
-        preprocessor = GraphFeaturePreprocessor()
-        preprocessor.set_params(settings)
-        return preprocessor.transform(edges)
-
-    ratio_table()
-    ours = best(lambda: qmotif.rings(payments, window=WINDOW))[0]
-    ratio("`qmotif.rings` on `amlworld-varied`", "snapml", ours, best(peer, 1)[0])
+    table("payments among 3,000 random accounts", "30,000, s", "300,000, s", "ratio")
+    row("`qmotif.rings`", few := seconds(30_000), many := seconds(300_000), many / few)
 
 
 def with_a_vast_service(payments, count):
@@ -153,14 +184,16 @@ def scale():
         path, output = Path(folder, "payments.csv"), Path(folder, "rings.csv")
         for name, make in inputs.items():
             make().write_csv(path)
-            seconds, peak = measure([*QMOTIF, "rings", path, "-o", output], 2)
+            seconds, peak = measure([*QMOTIF, "rings", path, "-o", output], 1)
             row(name, seconds, peak / 2**20, pl.read_csv(output)["ring"].n_unique())
 
 
 def run():
     real_cases()
+    seen_in_part()
+    invented_schemes()
     ordinary_traffic()
     steadiness()
     simulators()
-    beside_snapml()
+    growth()
     scale()

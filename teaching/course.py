@@ -3,12 +3,13 @@
 from itertools import chain
 from typing import get_args
 
+from benchmarks.labelled import CASES
 from qmotif.models.saved import SavedModel
 from quantum_core.flows.model import Effort, Model
 from quantum_core.flows.names import Scenario
 from quantum_core.runtime.runner import Runner
 from teaching.lessons import lesson, tiny_lesson
-from teaching.traffic import CASES, REAL
+from teaching.traffic import REAL
 
 LESSONS = 300
 """For the links, and as many others for the bridges and rings."""

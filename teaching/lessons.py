@@ -5,6 +5,7 @@ from typing import get_args
 
 import numpy as np
 
+from benchmarks.labelled import CASES
 from quantum_core.flows.background import Given
 from quantum_core.flows.constants import CONSTANTS
 from quantum_core.flows.ledger import ledger_of, ranks_by_business
@@ -16,7 +17,7 @@ from quantum_core.graphs.graph import Graph
 from quantum_core.runtime.runner import Runner
 from quantum_core.trials.planting import Planter
 from quantum_core.trials.schemes import Launderer, Scheme, between, invent
-from teaching.traffic import CASES, REAL, case, economy, real, stretch
+from teaching.traffic import REAL, case, economy, real, stretch
 
 LARGE = ("mixed", "sprawl", "sprawl")
 SMALL = [name for name in get_args(Scenario) if name not in LARGE]

@@ -12,7 +12,6 @@ from quantum_core.trials.schemes import Scheme, between
 
 REAL = {"dgd": 3, "near": 3, "centra": 3, "phishing": 2, "eth2017": 1.5, "sarafu": 1}
 """How often each is drawn. `fec`, `football` and the simulators are left to test with."""
-CASES = ("atomic", "lifi", "xscam")
 
 
 @cache

@@ -94,7 +94,8 @@ class Model:
         """Each piece's evidence beyond the bar, in nats."""
         parts = np.array_split(pieces.table, 1 + len(pieces.table) // _PIECES_A_PART)
         sums = runner.map("Scoring", partial(_scored, self.rings, pieces.names), parts)
-        return np.concatenate(list(sums)).astype(float) - self.constants.bar
+        once = np.concatenate(list(sums)).astype(float) - self.constants.bar
+        return np.asarray(once + _again(once, pieces, slice(None)))
 
     def explain(self, pieces: Pieces, piece: int) -> dict[str, float]:
         """Parts that sum to its score."""
@@ -102,7 +103,9 @@ class Model:
         of_feature = dict(zip(self.rings.features, added.tolist(), strict=True))
         parts = {part: math.fsum(of_feature.get(n, 0) for n in own) for part, own in PARTS.items()}
         parts["chance"] += self.rings.base - self.constants.bar
-        return parts | {"learned": of_feature.get("learned", 0)}
+        parts["learned"] = of_feature.get("learned", 0)
+        parts["repeats"] += float(_again(np.array(math.fsum(parts.values())), pieces, piece))
+        return parts
 
     def fit(
         self,
@@ -192,6 +195,17 @@ def signed_graph(
 
 def _scored(forest: Forest, names: tuple[str, ...], table: Array) -> Array:
     return forest.weigh(named("", names, table, np.arange(len(table))))
+
+
+def _again(once: Array, pieces: Pieces, chosen: int | slice) -> Array:
+    """A scheme's evidence counts again each time that its rounds double, unless they keep a beat.
+
+    Two rounds cannot show whether they do.
+    """
+    rounds, uneven = (
+        pieces.column(name)[chosen].astype(float) for name in ("rounds", "pair_uneven")
+    )
+    return np.asarray(np.maximum(once, 0) * np.log2(rounds) * (rounds > 2) * np.minimum(uneven, 1))
 
 
 def _nth(steps: Iterator[Pieces], step: int) -> Pieces:

@@ -64,7 +64,7 @@ def pieces_of(scene: Scene, labels: Array) -> Pieces:
     steps = [partial(step, scene, labels, sizes) for step in (_shapes, _means)]
     shapes, means = side_by_side(call, steps, len(labels))
     columns = shapes | means
-    linked = max(1, np.count_nonzero(background.linked))
+    linked = max(1, int(np.count_nonzero(background.linked)))
     for name in _RANKED:
         is_mean = name in _AVERAGED or name == "size"
         totals = rounded(columns[name] * np.sqrt(sizes) if is_mean else columns[name])
@@ -161,9 +161,10 @@ def _shapes(scene: Scene, labels: Array, sizes: Array) -> dict[str, Array]:
     keys = np.repeat(labels.astype(np.int64), 2) << 32 | accounts << 1 | (stops[accounts] & is_out)
     keys, members = np.unique(keys, return_inverse=True)
     piece_of, account_of = keys >> 32, (keys & 0xFFFFFFFF) >> 1
-    arcs = (np.ones(len(labels), bool), (members[1::2], members[::2]))
+    arcs = (np.ones(len(labels), np.int32), (members[1::2], members[::2]))
     graph = sparse.csr_array(arcs, (len(keys),) * 2)
     payees, payers = np.diff(graph.indptr), np.bincount(graph.indices, minlength=len(keys))
+    repeats = np.bincount(graph.indices, np.log(graph.data), len(keys))
     is_person = ~stops[account_of]
     starts = np.searchsorted(piece_of, np.arange(len(sizes)))
 
@@ -179,6 +180,7 @@ def _shapes(scene: Scene, labels: Array, sizes: Array) -> dict[str, Array]:
         "payments": np.log(sizes),
         "accounts": np.log(count),
         "repeats": np.log(sizes / pairs),
+        "rounds": np.floor(np.exp(total(repeats) / pairs) + SMALL),
         "loops": np.log1p((pairs - count + 1).clip(0)),
         "density": pairs / count,
         "circle": np.log(circle),

@@ -46,6 +46,7 @@ OF_RING = {
     "payments": "the number of payments",
     "accounts": "the number of accounts",
     "repeats": "the payments for each pair",
+    "rounds": "how often a typical pair pays",
     "loops": "the number of loops",
     "density": "the pairs for each account",
     "circle": "the size of the largest cycle",

@@ -37,12 +37,14 @@ def along(path, amount, day):
     return [(*pair, amount * 0.98**i, day + 0.3 * i) for i, pair in enumerate(pairwise(path))]
 
 
-def sure(frame, **options):
-    """The rings that chance would hardly give, as sets of numbers."""
-    found = qmotif.rings(frame, max_expected=0.01, **options).rings
+def sure(frame, max_expected=0.01, **options):
+    """The rings with odds of a hundred to one, by their accounts as numbers."""
+    found = qmotif.rings(frame, max_expected=max_expected, **options).rings
     return {frozenset(map(int, ring.members)): ring for ring in found}
 
 
-def is_about(accounts, planted):
-    """It is whole. A member's own payment within hours of the scheme's may bring a stranger."""
-    return set(planted) <= set(accounts) and len(set(accounts) - set(planted)) <= 3
+def holds(ring, planted):
+    """It has every planted account, and a mule's own business is a trifle of what it shows."""
+    planted = set(map(str, planted))
+    others = sum(p.amount for p in ring.payments if not {p.source, p.target} <= planted)
+    return planted <= set(ring.members) and others < 0.02 * sum(p.amount for p in ring.payments)

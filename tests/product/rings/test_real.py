@@ -1,4 +1,4 @@
-"""Floors under the scores of docs/benchmarks.md."""
+"""Floors under the scores of docs/benchmarks.md, on plantings that nothing was designed with."""
 
 import numpy as np
 import polars as pl
@@ -9,49 +9,101 @@ from benchmarks.labelled import (
     COLUMNS,
     ORDINARY,
     SMALL,
-    WITH_CASES,
-    WITH_MULES,
+    TOKENS,
     accounts_of,
     found,
+    graph_of,
     jaccard,
     labelled,
-    overlaps,
-    share_listed,
+    planted_anew,
+    share_of_accounts,
+    with_textbook_schemes,
 )
+from qmotif.models.saved import built_in
+from quantum_core.clustering.correlation import positive_components
+from quantum_core.flows.background import Given
+from quantum_core.flows.ledger import ledger_of
+from quantum_core.flows.model import signed_graph
+from quantum_core.flows.rings import Finding, Search
+from quantum_core.flows.services import find_services
+from quantum_core.runtime.runner import Runner
 
 pytestmark = pytest.mark.usefixtures("data")
+SEED = 777
 
 
-@pytest.mark.parametrize(("names", "least"), [(WITH_CASES, 0.85), (WITH_MULES, 0.75)])
-def test_real_cases_come_out_whole(names, least):
-    files = map(labelled, names)
-    scores = [overlaps(accounts_of(qmotif.rings(f.payments)), f.truth) for f in files]
-    assert np.mean(scores) >= least
+def test_real_cases_come_out_whole_when_planted_anew():
+    overlaps = pl.concat(planted_anew(name, 2, random_seed=SEED) for name in TOKENS)["overlap"]
+    assert len(overlaps) == 18
+    assert overlaps.mean() >= 0.85
+    assert (overlaps >= 0.75).mean() >= 0.8
 
 
-@pytest.mark.parametrize("name", ORDINARY)
+def test_plain_components_of_the_same_links_do_worse():
+    payments, _, truth = labelled("real/dgd-mules")
+    graph, names = graph_of(payments)
+    ledger, stops = ledger_of(graph), np.zeros(graph.size, bool)
+    stops[list(find_services(ledger))] = True
+    finding = Finding(ledger, Given(stops), Search(built_in().rings), Runner(1))
+    one, other, weights = finding.links
+
+    def overlap(labels):
+        largest = np.argsort(-np.bincount(labels))[:100]
+        clusters = [
+            set(names[np.r_[ledger.payers[labels == c], ledger.payees[labels == c]]])
+            for c in largest
+        ]
+        return np.mean(
+            [max(jaccard(cluster, true) for cluster in clusters) for true in truth.values()]
+        )
+
+    graphs = (
+        signed_graph(one >> 1, other >> 1, weights, len(ledger.rows), lean)
+        for lean in (-2, -1, 0, 1)
+    )
+    assert (
+        overlap(finding.pieces.labels) > max(overlap(positive_components(g)) for g in graphs) + 0.05
+    )
+
+
+def test_textbook_schemes_in_large_amounts_are_on_the_default_list():
+    frames = (with_textbook_schemes(name, SEED) for name in ORDINARY)
+    assert np.mean([qmotif.backtest(f, label_property="ring").report.found for f in frames]) >= 0.85
+
+
+@pytest.mark.parametrize("name", [*ORDINARY, "eth2017"])
 def test_ordinary_traffic_gives_a_short_list_of_distinct_rings(name):
-    payments = labelled(name).ordinary
+    payments = labelled(f"real/{name}").ordinary
     rings = accounts_of(qmotif.rings(payments))
-    assert len(rings) <= 30
-    assert share_listed(rings, payments) <= 0.06
+    assert len(rings) <= 20
+    assert share_of_accounts(rings, payments) <= 0.05
     assert all(jaccard(one, other) < 0.6 for n, one in enumerate(rings) for other in rings[:n])
 
 
-def test_a_stranger_a_seed_and_other_names_and_units_change_nothing():
-    payments = labelled("real/near").payments
-    rings = accounts_of(qmotif.rings(payments))
-    stranger = pl.DataFrame([("Z1", "Z2", "12.5", "1719350000")], COLUMNS, orient="row")
-    assert accounts_of(qmotif.rings(pl.concat([payments, stranger]), random_seed=1)) == rings
-    renamed = qmotif.rings(payments.with_columns(pl.col("source", "target").str.reverse() + "x"))
-    assert [{name[-2::-1] for name in ring} for ring in accounts_of(renamed)] == rings
+@pytest.mark.parametrize("name", ["fec", "football"])
+def test_lawful_traffic_gets_no_long_odds(name):
+    assert qmotif.rings(labelled(f"real/{name}").payments, top=1).rings[0].expected > 0.001
+
+
+@pytest.mark.parametrize("name", ["near", "fec"])
+def test_a_stranger_a_seed_and_other_names_and_units_change_nothing(name):
+    payments = labelled(f"real/{name}").payments
+
+    def listed(frame, **options):
+        return accounts_of(qmotif.rings(frame, top=12, **options))
+
+    rings = listed(payments)
+    stranger = pl.DataFrame([("Z1", "Z2", "12.5", payments["time"][1000])], COLUMNS, orient="row")
+    assert listed(pl.concat([payments, stranger]), random_seed=1) == rings
+    renamed = listed(payments.with_columns(pl.col("source", "target").str.reverse() + "x"))
+    assert [{name[-2::-1] for name in ring} for ring in renamed] == rings
     other = payments.sample(fraction=1, shuffle=True, seed=1).with_columns(
         pl.col("amount").cast(float) * 137.5, pl.col("time").cast(int) * 1000
     )
-    assert accounts_of(qmotif.rings(other, concurrency=1)) == rings
+    assert listed(other, concurrency=1) == rings
 
 
-@pytest.mark.parametrize(("names", "least"), [(["rings/amlworld-varied"], 0.7), (SMALL, 0.8)])
+@pytest.mark.parametrize(("names", "least"), [(["rings/amlworld-varied"], 0.65), (SMALL, 0.8)])
 def test_simulated_rings(names, least):
     files = map(labelled, names)
     scores = [

@@ -7,7 +7,7 @@ import pytest
 import qmotif
 from qmotif import InputError
 from qmotif.local.synthetic import town_payments
-from tests.product.rings.planting import COLUMNS, DAY, along, is_about, noise, plant, sure
+from tests.product.rings.planting import COLUMNS, DAY, along, holds, noise, plant, sure
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +21,8 @@ def test_each_typology_is_found_named_and_explained(town):
     found = {ring.typology: ring for ring in result.rings if ring.expected < 0.01}
     assert found.keys() == planted.keys()
     assert len(result.rings) <= len(planted) + 2
-    assert all(is_about(found[kind].members, accounts) for kind, accounts in planted.items())
+    assert all(holds(found[kind], accounts) for kind, accounts in planted.items())
+    assert sum(set(found[kind].members) == accounts for kind, accounts in planted.items()) >= 7
     assert all(sum(r.breakdown.values()) == pytest.approx(r.surprise) for r in result.rings)
     assert [ring.rank for ring in result.rings] == list(range(1, len(result.rings) + 1))
     assert list(found["chain"].members.values()) == ["origin", *["intermediary"] * 6, "destination"]
@@ -80,8 +81,8 @@ def test_a_shared_account_joins_nothing_and_the_same_money_does():
     }
     gathered = [(payer, 300, 900 + payer / 9, 30 + payer / 1000) for payer in range(400, 409)]
     onward = along(range(300, 307), 8400, 30.6)
-    (accounts,) = sure(plant(gathered + onward))
-    assert is_about(accounts, [*range(400, 409), *range(300, 307)])
+    (ring,) = sure(plant(gathered + onward)).values()
+    assert holds(ring, [*range(400, 409), *range(300, 307)])
     assert list(sure(plant(along(range(100, 121), 9000, 10)))) == [frozenset(range(100, 121))]
 
 
@@ -89,7 +90,7 @@ def test_a_window_cuts_a_fan_and_does_not_lose_it():
     payments = plant(
         (300, payee, 900 + payee % 7, 30 + (payee - 400) / 3) for payee in range(400, 460)
     )
-    (ring,) = sure(payments, window=7 * DAY).values()
+    (ring,) = sure(payments, max_expected=0.1, window=7 * DAY).values()
     assert (ring.typology, len(ring.payments) >= 21) == ("fan-out", True)
     assert ring.last_time - ring.first_time <= 7 * DAY
 
@@ -155,7 +156,7 @@ def test_payers_that_keep_to_one_amount_make_no_ring():
     payments = noise(0).with_columns(pl.col("amount").first().over("source"))
     cycle = plant(along([*range(100, 106), 100], 9000, 10)).tail(6)
     (accounts,) = sure(pl.concat([payments, cycle]))
-    assert is_about(accounts, range(100, 106))
+    assert accounts == set(range(100, 106))
 
 
 @pytest.mark.filterwarnings("error")
@@ -171,13 +172,13 @@ def test_nothing_is_rare_among_five_payments():
     assert [ring.expected > 0.1 for ring in runs[0]] == [True]
 
 
-def test_a_scheme_that_repeats_is_one_ring_and_rarer_than_once():
+def test_a_scheme_that_repeats_is_one_ring_and_counts_again():
     path = [*range(100, 105), 100]
     once = qmotif.rings(plant(along(path, 9000, 10))).rings[0]
     rows = [row for day in (10, 17, 41, 46, 70) for row in along(path, 9000 + 50 * day, day)]
     ((accounts, ring),) = sure(plant(rows)).items()
-    assert is_about(accounts, path)
-    assert (len(ring.payments) >= 25, ring.surprise > once.surprise) == (True, True)
+    assert accounts == set(path)
+    assert (len(ring.payments) == 25, ring.surprise > once.surprise) == (True, True)
 
 
 def test_each_round_of_a_weekly_scatter_gather_is_in_its_ring():

@@ -4,7 +4,7 @@ import pytest
 
 import qmotif
 from qmotif import InputError
-from tests.product.rings.planting import COLUMNS, along, is_about, plant, sure
+from tests.product.rings.planting import COLUMNS, along, holds, plant, sure
 
 EXCHANGE = 7000
 
@@ -58,8 +58,8 @@ def test_a_collector_with_300_mules_is_no_service(days):
         amount, day = random.uniform(800, 990), random.uniform(*days)
         rows += along([5000, mule, 5001], amount, day)
     rows += along([5001, 5302, 5303, EXCHANGE], 260_000, days[1] + 1)
-    ((accounts, ring),) = sure(plant([*rows, *exchange()])).items()
-    assert is_about(accounts, [*range(5000, 5304), EXCHANGE])
+    (ring,) = sure(plant([*rows, *exchange()])).values()
+    assert holds(ring, [*range(5000, 5304), EXCHANGE])
     assert ring.services == [str(EXCHANGE)]
 
 
