@@ -33,7 +33,13 @@ CLASSIFIER = {
     "num_leaves": 24,
     "feature_fraction": 0.3,
 }
-CLASSIFIER |= {"lambda_l2": 5, "max_delta_step": 3, "min_data_in_leaf": 20, "verbosity": -1}
+CLASSIFIER |= {
+    "lambda_l2": 5,
+    "max_delta_step": 3,
+    "min_data_in_leaf": 20,
+    "verbosity": -1,
+    "num_threads": 1,
+}
 
 
 def parted(name):
@@ -108,9 +114,7 @@ def payments(model):
         frame, is_later = parted(name)
         day = 1 if name == "amlgentex" else 86_400
         truth = frame["ring"].is_not_null().to_numpy()
-        peers = (
-            classified(by_the_peer(frame, days * day), truth, ~is_later) for days in (1, 4, 14)
-        )
+        peers = (classified(by_the_peer(frame, days * day), truth, ~is_later) for days in (1, 7))
         cells = [max(precision(frame, is_later, scores) for scores in peers)]
         for past_only in (True, False):
             learned(frame.filter(~is_later), model, label_property="ring", past_only=past_only)
@@ -121,10 +125,10 @@ def payments(model):
         row(f"`{name}`", *(f"{cell:.2f}" for cell in cells), *rings)
 
 
-def curve(model, counts=(3, 6, 12, 24, 48)):
+def curve(model, counts=(3, 6, 12, 24)):
     """Average precision by the number of labelled cases. The other cases stay in, unlabelled."""
     table("file", *(f"{count} cases" for count in counts))
-    for name in ("amlworld-varied", "amlgentex"):
+    for name in ("amlworld-varied",):
         frame, is_later = parted(name)
         earlier = frame.filter(~is_later)
         cases, cells = earlier["ring"].drop_nulls().unique().sort().shuffle(seed=0), []

@@ -3,6 +3,7 @@
 from itertools import groupby
 from pathlib import Path
 
+from docs.features_page import features_page
 from docs.reference import reference_page
 from docs.typed_options import options_module
 from qmotif.config import LOCAL_GROUPS, Config, job_keys
@@ -45,6 +46,7 @@ GENERATED = {
     # First, since the functions that the reference describes import it.
     "plugin/qmotif/options.py": options_module,
     "docs/options.md": options_page,
+    "docs/features.md": features_page,
     "docs/reference.md": reference_page,
     "plugin/procedures/src/main/resources/qmotif/options.txt": lambda: "\n".join([*job_keys(), ""]),
     "plugin/procedures/src/main/resources/qmotif/tasks.txt": lambda: "".join(

@@ -98,7 +98,9 @@ class MotifFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         if hasattr(X, "columns") and all(isinstance(name, str) for name in X.columns):
             validate_data(self, X, reset=reset, skip_check_array=True)
             return self._by_name(X)
-        values = validate_data(self, X, reset=reset, dtype=float, ensure_min_features=2)
+        values = validate_data(
+            self, X, reset=reset, dtype=float, ensure_min_features=2 if reset else 1
+        )
         check_non_negative(values, type(self).__name__)
         frame = pl.DataFrame(dict(zip(_COLUMNS, values.T, strict=False)))
         return frame.cast({"source": pl.String, "target": pl.String})

@@ -11,6 +11,8 @@ from quantum_core.flows.constants import Constants
 from quantum_core.flows.ledger import Ledger, lists_by
 from quantum_core.runtime.arrays import Array
 
+_FAR_ABOVE = np.log(10)
+"""A payment of ten times its pair's usual amount is no routine."""
 _LEAST_SHARE = 1e-12
 """Of the median amount. It stands in for an amount of nothing, which has no logarithm."""
 
@@ -46,6 +48,15 @@ class Habits(NamedTuple):
     """The spread of the pair's amounts, as logarithms."""
     routine: Array
     """Whether the pair does lasting business, of which the payment is a part."""
+
+    def with_one_offs(self) -> "Habits":
+        """A payment far above what its pair pays on a beat is no part of that, and stands alone.
+
+        Lessons hold too few of those for a forest to find this out.
+        """
+        is_odd = (self.unusual >= _FAR_ABOVE) & (self.uneven < 1 / 2) & (self.payments > np.log(3))
+        alone = zip(self, (0, 0, 1, 1, 0, 0, False), strict=True)
+        return Habits._make(np.where(is_odd, value, column) for column, value in alone)
 
 
 class Given(NamedTuple):
@@ -177,7 +188,7 @@ def _habits(
         np.where(is_old, 1, span),
     )
     is_lasting = (counts > 2) & (span > 2 * constants.episode)
-    routine = is_lasting[pairs] & (unusual < np.log(10))
+    routine = is_lasting[pairs] & (unusual < _FAR_ABOVE)
     columns = (np.log(counts)[pairs], span[pairs], uneven[pairs], off_beat, unusual, variety[pairs])
     places = np.empty_like(in_order)
     places[in_order] = np.arange(len(in_order))

@@ -66,6 +66,8 @@ class Forest:
             "monotone_constraints": [signs.get(name, 0) for name in names],
             "use_missing": False,
             "deterministic": True,
+            # Its threads spin while they wait, which on a busy machine takes many times as long.
+            "num_threads": 1,
             "force_col_wise": True,
             "verbosity": -1,
             **settings,

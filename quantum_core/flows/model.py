@@ -120,7 +120,7 @@ class Model:
         Those should be others, since a model does too well on what it was taught.
         """
         random = np.random.default_rng(seed)
-        grow = partial(_grown, seed=seed, num_threads=runner.workers)
+        grow = partial(_grown, seed=seed)
         rows = [lesson.of_links(self.links.features, random) for lesson in first]
         settings = {
             "learning_rate": 0.15,

@@ -57,7 +57,10 @@ class Finding:
 
     def __init__(self, ledger: Ledger, given: Given, search: Search, runner: Runner) -> None:
         self._search, model = search, search.model
-        self.scene = Scene.of(ledger, given, model.constants, runner)
+        scene = Scene.of(ledger, given, model.constants, runner)
+        habits = scene.background.habits.with_one_offs()
+        self.scene = scene._replace(background=scene.background._replace(habits=habits))
+        del scene
         self._hints = Hints.of(self.background)
         self.links = self._hints.tie(model.weigh(self.scene, runner))
         pieces = model.rings_of(self.scene, self.links, runner)

@@ -74,17 +74,17 @@ def fit_scorer(examples: Examples, seed: int, runner: Runner) -> Fitted:
             "feature_fraction": 0.3,
             "lambda_l2": 5,
         }
-        settings |= {"min_data_in_leaf": least, "seed": seed, "num_threads": runner.workers}
+        settings |= {"min_data_in_leaf": least, "seed": seed}
         settings |= {"feature_fraction_bynode": 1, "max_bin": 127, "max_delta_step": 3}
         return Forest(tuple(columns)).fit(some, truth[rows], trust[rows], _TREES, {}, **settings)
 
-    forests, sums = [], np.zeros(len(truth))
-    for fold in range(FOLDS + 1):
-        runner.progress("Learning", fold / (FOLDS + 1))
-        forests.append(grown(folds != fold))
-        unseen = {name: column[folds == fold] for name, column in columns.items()}
-        sums[folds == fold] = forests[-1].weigh(unseen)
-    runner.progress("Learning", 1)
+    # No example is in the last fold, so the last forest is taught on all.
+    forests = list(runner.map("Learning", grown, [folds != fold for fold in range(FOLDS + 1)]))
+    sums = np.zeros(len(truth))
+    for fold, forest in enumerate(forests[:-1]):
+        sums[folds == fold] = forest.weigh(
+            {name: column[folds == fold] for name, column in columns.items()}
+        )
     line = LogisticRegression().fit(sums[:, None], truth, stands_for)
     slope, offset = max(0.0, float(line.coef_[0, 0])), float(line.intercept_[0])
     if not slope:

@@ -113,6 +113,11 @@ class RingSearch:
             )
         elif "amounts" not in varied:
             yield "All amounts are equal, so a like amount was no evidence."
+        if not varied:
+            yield (
+                "With neither times nor amounts, even a plain scheme is likely to be missed. To "
+                "find shapes alone, use weights or cluster, as with --motif scatter-gather3."
+            )
         per_second = network.scale.per_second
         seconds = np.ptp(graph.times) / per_second if graph.times is not None and per_second else 0
         if 0 < seconds < _TWO_MONTHS and not len(network.history):

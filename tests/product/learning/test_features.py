@@ -113,7 +113,7 @@ def test_what_cannot_be_is_refused(payments):
         qmotif.features(payments.drop("time"), past_only=True)
 
 
-@parametrize_with_checks([qmotif.MotifFeatures(past_only=True)])
+@parametrize_with_checks([qmotif.MotifFeatures()])
 def test_the_transformer_passes_scikit_learns_checks(estimator, check):
     check(estimator)
 

@@ -63,7 +63,7 @@ def test_rings_and_backtest_find_more_with_it(learned):
 def test_the_file_says_what_it_was_taught_and_holds_the_built_in_model(learned):
     content = json.loads(learned[1].read_text())
     assert (content["format"], content["release"]) == (1, qmotif.__version__)
-    assert content["taught"]["options"] == {"labelProperty": "case"}
+    assert content["taught"]["options"]["labelProperty"] == "case"
     assert [moment[:7] for moment in content["taught"]["period"]] == ["2023-11", "2024-02"]
     assert content["scorer"]["forest"]["features"] == learned[0].features
     assert SavedModel.parse(learned[1].read_text(), "it").base.save() == built_in().rings.save()

@@ -6,11 +6,14 @@ import pytest
 
 import qmotif
 from benchmarks.labelled import (
+    CASES,
     COLUMNS,
     ORDINARY,
     SMALL,
     TOKENS,
     accounts_of,
+    as_numbers,
+    case_files,
     found,
     graph_of,
     jaccard,
@@ -40,29 +43,37 @@ def test_real_cases_come_out_whole_when_planted_anew():
 
 
 def test_plain_components_of_the_same_links_do_worse():
-    payments, _, truth = labelled("real/dgd-mules")
-    graph, names = graph_of(payments)
-    ledger, stops = ledger_of(graph), np.zeros(graph.size, bool)
-    stops[list(find_services(ledger))] = True
-    finding = Finding(ledger, Given(stops), Search(built_in().rings), Runner(1))
-    one, other, weights = finding.links
-
-    def overlap(labels):
-        largest = np.argsort(-np.bincount(labels))[:100]
-        clusters = [
-            set(names[np.r_[ledger.payers[labels == c], ledger.payees[labels == c]]])
-            for c in largest
-        ]
-        return np.mean(
-            [max(jaccard(cluster, true) for cluster in clusters) for true in truth.values()]
+    ours, theirs = [], []
+    for name in TOKENS:
+        options = {"case_files": case_files(), "trials": 1, "random_seed": SEED}
+        frame = qmotif.backtest(
+            as_numbers(labelled(f"real/{name}").ordinary), **options
+        ).payments_frame()
+        graph = graph_of(frame.with_columns(pl.col("time").dt.epoch("s")))[0]
+        ledger, stops = ledger_of(graph), np.zeros(graph.size, bool)
+        stops[list(find_services(ledger))] = True
+        finding = Finding(ledger, Given(stops), Search(built_in().rings), Runner(1))
+        cases, (one, other, weights) = frame["case"].to_numpy()[ledger.rows], finding.links
+        graphs = (
+            signed_graph(one >> 1, other >> 1, weights, len(cases), lean) for lean in (-2, -1, 0, 1)
         )
+        ours.append(mean_overlap(ledger, cases, finding.pieces.labels))
+        theirs.append([mean_overlap(ledger, cases, positive_components(graph)) for graph in graphs])
+    assert np.mean(ours) > np.mean(theirs, axis=0).max() + 0.1
 
-    graphs = (
-        signed_graph(one >> 1, other >> 1, weights, len(ledger.rows), lean)
-        for lean in (-2, -1, 0, 1)
-    )
-    assert (
-        overlap(finding.pieces.labels) > max(overlap(positive_components(g)) for g in graphs) + 0.05
+
+def mean_overlap(ledger, cases, labels):
+    """Of each case with the cluster that has most of its payments."""
+
+    def accounts(payments):
+        return {*ledger.payers[payments], *ledger.payees[payments]}
+
+    clusters = {case: np.bincount(labels[cases == case]).argmax() for case in CASES}
+    return np.mean(
+        [
+            jaccard(accounts(cases == case), accounts(labels == own))
+            for case, own in clusters.items()
+        ]
     )
 
 

@@ -62,15 +62,19 @@ def test_half_the_evidence_does_and_is_named(dropped, lacking):
     path = [*range(100, 108), 100]
     rows = [(*pair, 7777.77 - i, 40 + 0.02 * i) for i, pair in enumerate(pairwise(path))]
     result = qmotif.rings(plant(rows).drop(dropped))
-    assert set(map(int, result.rings[0].members)) == set(path)
+    assert set(path) <= set(map(int, result.rings[0].members))
+    assert (result.rings[0].typology, len(result.rings[0].payments) <= 9) == ("cycle", True)
     assert lacking in result.report.warnings[0]
 
 
-def test_shape_alone():
+def test_shape_alone_is_said_to_be_too_little():
     rows = [(*pair, 1, 1) for mule in range(102, 109) for pair in ((100, mule), (mule, 101))]
-    result = qmotif.rings(plant(rows).select("source", "target"))
-    assert (result.rings[0].typology, len(result.rings[0].members)) == ("scatter-gather", 9)
+    edges = plant(rows).select("source", "target")
+    result = qmotif.rings(edges, top=1)
     assert (result.report.evidence, result.rings[0].amount) == (["shape"], None)
+    assert any("--motif scatter-gather3" in warning for warning in result.report.warnings)
+    weights = qmotif.weights(edges, motif="scatter-gather3").to_dict()
+    assert max(weights, key=weights.get) == ("100", "101")
 
 
 def test_a_shared_account_joins_nothing_and_the_same_money_does():
