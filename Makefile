@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 MAVEN = mvn --batch-mode --quiet --file plugin/procedures/pom.xml
+BIOME = cd plugin/qmotif/sinks/cases/script && npx --yes @biomejs/biome@2.6.11
 NEWEST_NEO4J = 2026.08.1
 
 .PHONY: install demo stop test test-fast test-newest test-lowest lint format generate bench
@@ -37,10 +38,12 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIOME) check --error-on-warnings
 	$(MAVEN) spotless:check compile pmd:check
 
 format: $(VENV)/has-dev
 	$(BIN)/ruff format .
+	$(BIOME) check --write
 	$(MAVEN) spotless:apply
 
 generate: $(VENV)/has-dev

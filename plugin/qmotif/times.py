@@ -3,6 +3,7 @@
 import math
 import re
 import time
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 from typing import Literal, NamedTuple
 
@@ -102,6 +103,20 @@ class Scale(NamedTuple):
             return value
         seconds = value / self.per_second
         return datetime.fromtimestamp(seconds, UTC) if seconds < EPOCH_SECONDS[1] else value
+
+    def seconds(self, value: float | None) -> float | None:
+        """Since 1970, if the times are dates. Any other time stays as it is."""
+        return value / self.per_second if value and self.dated and self.per_second else value
+
+    def has_dates_only(self, values: Iterable[float | None]) -> bool:
+        """Whether all are in a day's first second: a balance orders a day by milliseconds."""
+        if not (self.dated and self.per_second):
+            return False
+        return all(v is not None and v / self.per_second % _SECONDS["days"] < 1 for v in values)
+
+    def days(self, length: float) -> int:
+        """Between two dates without a clock time."""
+        return round(length / (self.per_second or 1) / _SECONDS["days"])
 
     def spelled(self, value: float | None, clock: bool = True) -> str:
         moment = self.moment(value)

@@ -10,6 +10,7 @@ import polars as pl
 from qmotif.database.connection import Database, Row
 from qmotif.database.cypher import query
 from qmotif.monitor.stored import Event, StoredRing, release
+from qmotif.sinks.cases.history import Alert, Entry, Record
 from qmotif.sinks.files import whole_file, write_table
 from qmotif.times import Scale
 from quantum_core.errors import InputError
@@ -44,7 +45,7 @@ def write_export(database: Database, name: str, rings: list[StoredRing], path: P
     """With no path, JSON goes to standard output."""
     suffix = path.suffix.lower() if path else ""
     if path and suffix in _PAGES:
-        _write_page(rings, f"Neo4j at {database.address}", path)
+        _write_page(rings, _runs(database, name), f"Neo4j at {database.address}", path)
     elif suffix in _TABLES:
         states: list[StoredRing | Event] = []
         for ring in rings:
@@ -60,10 +61,14 @@ def write_export(database: Database, name: str, rings: list[StoredRing], path: P
             "rings": [
                 ring.model_dump(mode="json", exclude=exclude, fallback=str) for ring in rings
             ],
-            "runs": [_run(row["run"]) for row in database.read(query("rings/runs"), name=name)],
+            "runs": _runs(database, name),
         }
         with whole_file(path) as stream:
             stream.write(json.dumps(content, indent=1, default=_iso).encode() + b"\n")
+
+
+def _runs(database: Database, name: str) -> list[Row]:
+    return [_run(row["run"]) for row in database.read(query("rings/runs"), name=name)]
 
 
 def _run(run: Row) -> Row:
@@ -89,7 +94,7 @@ def _rows(state: StoredRing | Event) -> Iterator[tuple[object, ...]]:
         yield *head, *[None] * (len(_COLUMNS) - len(head))
 
 
-def _write_page(rings: list[StoredRing], source: str, path: Path) -> None:
+def _write_page(rings: list[StoredRing], runs: list[Row], source: str, path: Path) -> None:
     from qmotif.sinks.cases.page import write_records
 
     is_dated = any(ring.snapshot.is_dated for ring in rings)
@@ -102,4 +107,42 @@ def _write_page(rings: list[StoredRing], source: str, path: Path) -> None:
             f"{', '.join(bare)}. An export as JSON has their verdicts."
         )
     shown = [ring.as_ring(rank, scale) for rank, ring in enumerate(drawn, start=1)]
-    write_records(shown, {ring.ring_id: ring for ring in drawn}, source, scale, path, notes)
+    options = {run["number"]: run["options"] for run in runs}
+    records = [
+        Record(_standing(ring), [_entry(event, scale, options) for event in ring.history])
+        for ring in drawn
+    ]
+    write_records(shown, records, source, scale, path, notes)
+
+
+def _standing(ring: StoredRing) -> list[str]:
+    facts = []
+    if not ring.active:
+        merged = ring.merged_into
+        facts.append(f"Merged into ring {merged}." if merged else "No longer listed.")
+    if ring.split_from:
+        facts.append(f"Split from ring {ring.split_from}.")
+    if ring.quiet_until:
+        facts.append(f"Quiet until {ring.quiet_until:%Y-%m-%d}.")
+    return facts
+
+
+def _entry(event: Event, scale: Scale, options: dict[int | None, Row]) -> Entry:
+    """`options` are those of each run that is still on record."""
+    is_verdict = event.event == "verdict"
+    return Entry(
+        at=event.at,
+        what=f"{event.event}: {event.status if is_verdict else event.cause}",
+        by=event.by,
+        note=event.note,
+        revision=event.revision,
+        accounts=len(event.accounts),
+        payments=len(event.payments),
+        amount=event.amount,
+        currency=event.currency,
+        reason=event.reason or "",
+        covered=event.snapshot.as_fields(scale)["payments"] if is_verdict else [],
+        alert=Alert(event.run, event.version, options.get(event.run))
+        if event.event == "alert"
+        else None,
+    )

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
-from statistics import median
+from statistics import median, median_low
 from typing import Any
 
 from scipy.sparse import coo_array
@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from qmotif.evidence import Ring
 from qmotif.stages.ledger import Entry
+from qmotif.summaries.isolation import isolated
 from qmotif.summaries.lines import counted, money, odds
 from qmotif.times import Scale
 
@@ -41,12 +42,13 @@ def reason_of(ring: Ring, ledger: Mapping[Any, Entry], hub: Entry | None, scale:
     entries = list(ledger.values())
     own = [entry for entry in entries if not entry.is_outside]
     outside = [entry for entry in entries if entry.is_outside]
+    by_date = scale.has_dates_only(payment.time for payment in ring.payments)
     sentences = [
         _on_hub(ring, hub) if hub else _on_cycles(ring, ledger),
         _on_sources(ring, own),
         _on_outside(ring, outside, "came from"),
-        _on_passing(entries, scale),
-        _on_payments(ring, scale),
+        _on_passing(entries, scale, by_date),
+        _on_payments(ring, scale, by_date),
         _on_ends(ring, own, is_all=not outside),
         _on_outside(ring, outside, "went to"),
         _on_watched(ring, ledger),
@@ -105,23 +107,34 @@ def _on_sources(ring: Ring, entries: list[Entry]) -> str:
     return f"{total}: {_listed(list(_shares(ring, sources, lambda entry: entry.put_in, 'from')))}"
 
 
-def _on_passing(entries: list[Entry], scale: Scale) -> str:
+def _on_passing(entries: list[Entry], scale: Scale, by_date: bool) -> str:
     passing = [entry for entry in entries if entry.passes]
     if not passing:
         return ""
     text = f"money passed through {counted(len(passing), 'account')}"
     waits = [entry.wait for entry in passing if entry.wait is not None]
+    if waits and by_date:
+        days = scale.days(median_low(waits))
+        when = {0: "the same day", 1: "by the next day"}.get(days, f"within {days:,} days")
+        who = "which" if len(passing) == 1 else "of which at least half"
+        return f"{text}, {who} paid {when}" if len(waits) == len(passing) else text
     if not waits or not median(waits):
         return text
     wait = "a wait" if len(waits) == 1 else "a median wait"
     return f"{text}, after {wait} of about {scale.duration(median(waits))}"
 
 
-def _on_payments(ring: Ring, scale: Scale) -> str:
+def _on_span(span: float, scale: Scale, by_date: bool) -> str:
+    if not by_date:
+        return f"took about {scale.duration(span)}" if span else "bear the same time"
+    days = scale.days(span)
+    return f"ran over {days + 1:,} calendar days" if days else "bear the same date"
+
+
+def _on_payments(ring: Ring, scale: Scale, by_date: bool) -> str:
     facts = []
     if ring.first_time is not None and ring.last_time is not None:
-        span = ring.last_time - ring.first_time
-        facts.append(f"took about {scale.duration(span)}" if span else "bear the same time")
+        facts.append(_on_span(ring.last_time - ring.first_time, scale, by_date))
     amounts = [payment.amount or 0 for payment in ring.payments]
     if ring.amount and max(amounts) <= _ALIKE * min(amounts):
         least, most = _sum(ring, min(amounts)), _sum(ring, max(amounts))
@@ -189,9 +202,10 @@ def _some(entries: list[Entry]) -> str:
 
 def _called(entry: Entry) -> str:
     """With a word before it, since an id may look like a count."""
-    details = [text for text in (entry.name, entry.owner and f"owned by {entry.owner}") if text]
+    details = [isolated(entry.name)] if entry.name else []
+    details += [f"owned by {isolated(entry.owner)}"] if entry.owner else []
     name = f" ({', '.join(details)})" if details else ""
-    return f"{'service' if entry.service else 'account'} {entry.node}{name}"
+    return f"{'service' if entry.service else 'account'} {isolated(str(entry.node))}{name}"
 
 
 def _sum(ring: Ring, amount: float | Decimal) -> str:

@@ -1,13 +1,16 @@
 """A trace in words, for the terminal and the page."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from qmotif.summaries.isolation import isolated
 from qmotif.summaries.lines import Grid, Line, counted, money
 from qmotif.traced import ReachedService, TracedAccount, TraceReport
 
 _SHOWN = 10
-_NAMED = 3
+
+Naming = Callable[[TracedAccount], str]
+"""How a sentence names an account. The page makes a link of it."""
 
 
 class Words(NamedTuple):
@@ -37,7 +40,7 @@ WORDS = {
 
 
 def on_trace(report: TraceReport) -> Iterator[Line]:
-    yield headline(report)
+    yield headline(report, _called)
     if not report.total:
         return
     words = WORDS[report.direction]
@@ -51,14 +54,12 @@ def on_trace(report: TraceReport) -> Iterator[Line]:
         held = [(_called(a), money(a.kept), a.hops) for a in holders[:_SHOWN]]
         yield Grid(["account", "amount", "hops"], held)
         yield from _rest([account.kept for account in holders], "other account")
-    yield from remarks(report)
+    yield from remarks(report, _called)
 
 
-def headline(report: TraceReport) -> str:
+def headline(report: TraceReport, called: Naming) -> str:
     words, named = WORDS[report.direction], report.named
-    who = counted(len(named), "named account")
-    if len(named) <= _NAMED:
-        who = " and ".join(map(_called, named))
+    who = _some(named, called)
     if not report.total:
         nothing = f"In the payments read, {who} {words.paid} nothing."
         if report.configuration["since"] is None and report.configuration["until"] is None:
@@ -81,18 +82,17 @@ def headline(report: TraceReport) -> str:
     )
 
 
-def remarks(report: TraceReport) -> Iterator[str]:
+def remarks(report: TraceReport, called: Naming) -> Iterator[str]:
     """What was not followed, and how far the figures can be trusted."""
     options = report.configuration
     if outside := sorted((a for a in report.accounts if a.unseen), key=lambda a: -a.unseen):
         yield (
             f"{WORDS[report.direction].unseen} {counted(len(outside), 'account')} of which the data "
             f"shows only a part: {part_of(report, report.unseen)}. The largest share is "
-            f"{money(outside[0].unseen, report.currency)}, of {_called(outside[0])}."
+            f"{money(outside[0].unseen, report.currency)}, of {called(outside[0])}."
         )
     if watched := [account for account in report.accounts if account.watched]:
-        more = f" and {len(watched) - _SHOWN:,} more" if watched[_SHOWN:] else ""
-        yield f"Watched or in a confirmed ring: {', '.join(map(_called, watched[:_SHOWN]))}{more}."
+        yield f"Watched or in a confirmed ring: {_some(watched, called)}."
     if report.let_go_by_min_share:
         yield (
             f"Let go in payments of which under {100 * options['minShare']:g}% is traced: "
@@ -133,10 +133,22 @@ def percent(share: float) -> str:
     return "under 0.1%" if 0 < share < 0.001 else f"{100 * share:.1f}%".replace(".0%", "%")
 
 
+def details_of(account: TracedAccount | ReachedService) -> str:
+    """What follows its id."""
+    details = [isolated(account.name)] if account.name else []
+    if isinstance(account, TracedAccount) and account.owner:
+        details.append(f"owner {isolated(account.owner)}")
+    return f" ({', '.join(details)})" if details else ""
+
+
 def _called(account: TracedAccount | ReachedService) -> str:
-    owner = isinstance(account, TracedAccount) and account.owner and f"owner {account.owner}"
-    details = ", ".join(filter(None, [account.name, owner or None]))
-    return f"{account.node} ({details})" if details else str(account.node)
+    return isolated(str(account.node)) + details_of(account)
+
+
+def _some(accounts: list[TracedAccount], called: Naming) -> str:
+    names = [called(account) for account in accounts[:_SHOWN]]
+    names += [f"{len(accounts) - _SHOWN:,} more"] if accounts[_SHOWN:] else []
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def _rest(amounts: list[float], noun: str) -> Iterator[str]:

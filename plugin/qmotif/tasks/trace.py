@@ -93,8 +93,7 @@ class TraceResult:
         """The trace's page: one file that works offline."""
         from qmotif.sinks.cases.trace import write_trace_page
 
-        table, scale = self.payments_frame(), self._excerpt.scale
-        write_trace_page(self.report, self.payments, table, self.source, scale, Path(path))
+        write_trace_page(self.report, self.payments, self.source, self._excerpt.scale, Path(path))
 
     def __repr__(self) -> str:
         return f"<trace by {self.report.rule}: {len(self.accounts):,} accounts>"

@@ -1,1 +1,1 @@
-"""The case page."""
+"""The pages. Python works out every figure and picture, and `script/` draws what is in view."""

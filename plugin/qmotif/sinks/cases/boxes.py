@@ -25,6 +25,8 @@ class Account(NamedTuple):
     name: str | None = None
     prominent: bool = False
     """Whether it must have a box of its own. Mark only a few."""
+    owner: str | None = None
+    watched: bool = False
 
 
 class Transfer(NamedTuple):
@@ -51,11 +53,16 @@ class Box:
         return roles.pop() if len(roles) == 1 else "mixed"
 
 
+Link = tuple[Box, Box]
+
+
 class Flow(NamedTuple):
     headings: list[str]
     boxes: list[Box]
-    links: dict[tuple[Box, Box], float]
+    links: dict[Link, float]
     priced: bool
+    routes: dict[Pair, Link]
+    """For each payer and payee, their boxes, which may be the same."""
 
 
 def flow_of(accounts: Iterable[Account], transfers: Sequence[Transfer], most_columns: int) -> Flow:
@@ -91,19 +98,21 @@ def flow_of(accounts: Iterable[Account], transfers: Sequence[Transfer], most_col
         for place in weight_of:
             again = place in repeats
             key = place if place in named else (column, place.node in services, again)
-            box_of[place] = boxes.setdefault(key, Box(column, [], again))
+            if key not in boxes:
+                boxes[key] = Box(column, [], again)
+            box_of[place] = boxes[key]
             box_of[place].accounts.append(known[place.node])
 
-    links = defaultdict[tuple[Box, Box], float](float)
+    links, routes = defaultdict[Link, float](float), dict[Pair, Link]()
     for pair, places in columns.links.items():
-        payer, payee = (box_of[place] for place in places)
+        payer, payee = routes[pair] = box_of[places[0]], box_of[places[1]]
         if payer is payee:
             payer.inside += len(amounts[pair])
             continue
         links[payer, payee] += totals[pair]
         payer.paid += totals[pair]
         payee.received += totals[pair]
-    return Flow(columns.headings, list(boxes.values()), dict(links), priced)
+    return Flow(columns.headings, list(boxes.values()), dict(links), priced, routes)
 
 
 def _named(

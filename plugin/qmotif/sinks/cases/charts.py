@@ -1,49 +1,60 @@
-"""The small charts of a case. Places are in percent, so they fit a page of any width."""
+"""The figures behind a page's small charts."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+import math
+from collections.abc import Sequence
 
-from qmotif.evidence import Payment
+import numpy as np
+
+from qmotif.sinks.cases.packing import Data
+from qmotif.summaries.lines import counted
 from qmotif.times import Scale
+from quantum_core.runtime.arrays import Array
 
-_LOWEST_TICK = 6
-"""So that a tiny payment still shows."""
-
-
-class Timeline(NamedTuple):
-    ticks: list[tuple[float, float]]
-    """The place and the height of a line for each payment."""
-    marks: list[str]
-    """The first, the middle and the last moment."""
+_MOST_BARS = 100
+"""More would be under three pixels wide on a telephone."""
+_DAY = 86_400
+_ROUND_SECONDS = (1, 10, 60, 600, 3600, 3 * 3600, 6 * 3600, 12 * 3600)
+_TENTHS = 1000
+"""Of a percent, in the whole."""
 
 
-class Bar(NamedTuple):
-    name: str
-    value: float
-    left: float
-    width: float
-
-
-def timeline_of(payments: Sequence[Payment], scale: Scale) -> Timeline | None:
-    timed = [(p.time, p.amount or 0) for p in payments if p.time is not None]
-    if not timed:
+def timeline_of(times: Array | None, amounts: Array | None, scale: Scale) -> Data | None:
+    """The number and the sum of the payments in each of some equal stretches of time."""
+    if times is None:
         return None
-    first, last = min(timed)[0], max(timed)[0]
-    largest = max(amount for _, amount in timed)
-    heights = dict[float, float]()
-    for time, amount in timed:
-        place = round(100 * (time - first) / (last - first), 1) if last > first else 50
-        height = max(_LOWEST_TICK, round(100 * amount / largest)) if largest else 50
-        heights[place] = max(height, heights.get(place, 0))
-    moments = dict.fromkeys((first, (first + last) / 2, last))
-    return Timeline(list(heights.items()), [scale.spelled(moment) for moment in moments])
+    by_date = scale.has_dates_only(times.tolist())
+    moments = np.array([scale.seconds(time) for time in times.tolist()])
+    needed = float(np.ptp(moments)) / _MOST_BARS
+    if scale.dated:
+        days = _DAY * max(1, math.ceil(needed / _DAY))
+        width: float = days if by_date else next((s for s in _ROUND_SECONDS if s >= needed), days)
+        start = moments.min() // min(width, _DAY) * min(width, _DAY)
+        length = _exact_duration(int(width))
+    else:
+        width, start = 10.0 ** math.ceil(math.log10(needed or 1)), moments.min()
+        length = scale.duration(width)
+    bars = ((moments - start) // width).astype(int)
+    return {
+        "start": float(start),
+        "width": width,
+        "length": length,
+        "first": float(moments.min()),
+        "last": float(moments.max()),
+        "counts": np.bincount(bars),
+        "sums": None if amounts is None else np.bincount(bars, amounts),
+    }
 
 
-def bars_of(parts: Mapping[str, float]) -> list[Bar]:
-    """The largest first. Bars begin at zero, and a negative one points left."""
-    lowest, highest = min([0, *parts.values()]), max([0, *parts.values()])
-    unit = 100 / (highest - lowest or 1)
-    return [
-        Bar(name, value, (min(0, value) - lowest) * unit, abs(value) * unit)
-        for name, value in sorted(parts.items(), key=lambda part: -part[1])
-    ]
+def _exact_duration(seconds: int) -> str:
+    units = {"day": _DAY, "hour": 3600, "minute": 60, "second": 1}
+    unit = next(unit for unit, length in units.items() if seconds % length == 0)
+    return counted(seconds // units[unit], unit)
+
+
+def percentages(amounts: Sequence[float]) -> list[str]:
+    """To a tenth, and so that they sum to 100: those that lose most by rounding down go up."""
+    exact = _TENTHS * np.array(amounts) / sum(amounts)
+    tenths = np.floor(exact).astype(int)
+    tenths[np.argsort(tenths - exact, kind="stable")[: _TENTHS - tenths.sum()]] += 1
+    extremes = {0: "under 0.1%", _TENTHS: "over 99.9%"} if amounts[1:] else {}
+    return [extremes.get(count, f"{count / 10:g}%") for count in tenths.tolist()]

@@ -4,7 +4,7 @@ All text stands inside the boxes, which never overlap, so no label hides another
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from qmotif.sinks.cases.boxes import Account, Box, Flow, Transfer, flow_of
-from qmotif.sinks.cases.labels import Label, label_of, note_on
+from qmotif.sinks.cases.boxes import Box, Flow, Link
+from qmotif.sinks.cases.labels import Label, labels_of, note_on
 
 
 class Paper(NamedTuple):
@@ -25,11 +25,11 @@ class Paper(NamedTuple):
     """The width of all ribbons side by side, where most money flows."""
 
 
-WIDE = Paper(1000, 8, 130)
-NARROW = Paper(358, 3, 90)
-"""For a telephone."""
+PAPERS = {"wide": Paper(1000, 8, 130), "narrow": Paper(358, 3, 90), "print": Paper(640, 5, 100)}
+"""For a desk, a telephone and a sheet of A4 or Letter. On each, labels keep their full size."""
 
-_TOP, _BOX_HEIGHT, _WIDEST_BOX = 24, 34, 170
+_TOP, _WIDEST_BOX = 24, 170
+_LINE_HEIGHT, _BOX_PADDING = 14, 6
 _BOX_SHARE = 0.76
 """Of the width, at most. The ribbons have the rest."""
 _BOX_GAP, _LANE_GAP = 7, 2
@@ -49,6 +49,8 @@ class DrawnBox(NamedTuple):
 class Ribbon(NamedTuple):
     path: str
     note: str
+    links: list[Link]
+    """Those whose money it carries."""
     loop: float | None = None
     """Within one column it is a line of this width. Otherwise `path` is its outline."""
 
@@ -59,7 +61,6 @@ class Drawing(NamedTuple):
     headings: list[tuple[float, str]]
     boxes: list[DrawnBox]
     ribbons: list[Ribbon]
-    priced: bool
 
 
 @dataclass(eq=False)
@@ -72,25 +73,27 @@ class _Slot:
     middle: float = 0
     before: dict["_Slot", float] = field(default_factory=dict)
     after: dict["_Slot", float] = field(default_factory=dict)
+    links: dict["_Slot", list[Link]] = field(default_factory=dict)
+    """Those that make up each amount of `after`."""
 
     @property
     def is_lane(self) -> bool:
         return self.column != self.box.column
 
 
-def drawing_of(accounts: Iterable[Account], transfers: Sequence[Transfer], paper: Paper) -> Drawing:
-    """A picture of bounded size, however many accounts there are. `transfers` are in time order."""
-    flow = flow_of(accounts, transfers, paper.most_columns)
+def drawing_of(flow: Flow, paper: Paper) -> Drawing:
+    """A picture of bounded size, however many accounts there are."""
     count = len(flow.headings)
     box_width = min(_WIDEST_BOX, _BOX_SHARE * paper.width / count)
     lefts = np.linspace(1, paper.width - box_width - 1, count).tolist()
-    slots = _slots(flow)
+    slots, labels = _slots(flow), labels_of(flow.boxes, box_width, flow.priced)
     crossing = [sum(sum(s.after.values()) for s in slots if s.column == c) for c in range(count)]
     largest = max(flow.links.values(), default=0)
     scale = min(paper.ribbons / max(*crossing, largest), _THICKEST / largest) if largest else 0
     for slot in slots:
         widest = max(sum(_widths(side, scale)) for side in (slot.before, slot.after))
-        slot.height = widest if slot.is_lane else max(_BOX_HEIGHT, widest)
+        text_height = _BOX_PADDING + _LINE_HEIGHT * len(labels[slot.box].lines)
+        slot.height = widest if slot.is_lane else max(text_height, widest)
     _arrange(slots, count)
 
     drawn = {
@@ -100,7 +103,7 @@ def drawing_of(accounts: Iterable[Account], transfers: Sequence[Transfer], paper
             box_width,
             slot.height,
             slot.box,
-            label_of(slot.box, box_width, flow.priced),
+            labels[slot.box],
         )
         for slot in slots
         if not slot.is_lane
@@ -116,7 +119,6 @@ def drawing_of(accounts: Iterable[Account], transfers: Sequence[Transfer], paper
         [(left + box_width / 2, text) for left, text in zip(lefts, flow.headings, strict=True)],
         sorted(drawn.values(), key=lambda box: (box.x, box.y)),
         ribbons,
-        flow.priced,
     )
 
 
@@ -129,6 +131,7 @@ def _slots(flow: Flow) -> list[_Slot]:
             route.append(slots.setdefault((column, payee), _Slot(column, payee)))
         for start, end in pairwise(route):
             start.after[end] = end.before[start] = start.after.get(end, 0) + amount
+            start.links.setdefault(end, []).append((payer, payee))
     return list(slots.values())
 
 
@@ -193,7 +196,7 @@ def _ribbons(
                 f"{left:.1f} {top + width:.1f}z"
             )
             payer = None if start.is_lane else start.box
-            yield Ribbon(path, note_on(payer, end.box, start.after[end], priced))
+            yield Ribbon(path, note_on(payer, end.box, start.after[end], priced), start.links[end])
 
 
 def _ports(slot: _Slot, side: dict[_Slot, float], scale: float) -> dict[_Slot, tuple[float, float]]:
@@ -217,4 +220,4 @@ def _loop(payer: DrawnBox, payee: DrawnBox, note: str, width: float) -> Ribbon:
         else (payer.y + 7, payee.y + payee.height - 7)
     )
     path = f"M{x:.0f} {start:.0f}C{x + bulge:.0f} {start:.0f} {x + bulge:.0f} {end:.0f} {x:.0f} {end:.0f}"
-    return Ribbon(path, note, min(max(_THINNEST, width), 8))
+    return Ribbon(path, note, [(payer.box, payee.box)], min(max(_THINNEST, width), 8))

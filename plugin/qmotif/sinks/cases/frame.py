@@ -1,29 +1,35 @@
 """What all pages share: one HTML file that loads nothing, with all of the user's text escaped.
 
-A page's template extends `frame.html`, and draws with the macros of `parts.html`.
+A page's template extends `frame.html`. The script reads the page's data, and fills `#view`.
 """
 
 import base64
 import hashlib
+import re
 from collections.abc import Mapping
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import polars as pl
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from qmotif.config import Config
-from qmotif.sinks.cases.charts import bars_of, timeline_of
-from qmotif.sinks.cases.drawing import NARROW, WIDE, drawing_of
-from qmotif.sinks.files import csv_parts, whole_file
-from qmotif.summaries.lines import counted, money
-from qmotif.times import Scale
+from qmotif.sinks.cases.packing import Data, packed
+from qmotif.sinks.cases.register import Register
+from qmotif.sinks.files import whole_file
+from qmotif.summaries.isolation import isolated
+from qmotif.summaries.lines import counted
+
+_SECRET_OPTIONS = ("scheduler",)
+"""Its address may hold a password."""
+_MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 
 
-def write_html(template: str, path: Path, report: Any, scale: Scale, **values: object) -> None:
-    """`report` has the run's `configuration`, `columns` and `warnings`."""
+def write_html(
+    template: str, path: Path, report: Any, data: Data, register: Register, **values: object
+) -> None:
+    """`report` has the run's `configuration`, `columns` and `warnings`, and may have `version`."""
     environment = Environment(
         loader=FunctionLoader(_text_of),
         autoescape=True,
@@ -31,24 +37,14 @@ def write_html(template: str, path: Path, report: Any, scale: Scale, **values: o
         lstrip_blocks=True,
         undefined=StrictUndefined,
     )
-    environment.filters |= {
-        "money": money,
-        "count": "{:,}".format,
-        "counted": counted,
-        "csv_address": _csv_address,
-    }
-    environment.globals |= {
-        "papers": {"wide": WIDE, "narrow": NARROW},
-        "drawing_of": drawing_of,
-        "timeline_of": timeline_of,
-        "bars_of": bars_of,
-        "scale": scale,
-    }
-    script = _text_of("page.js")
+    environment.filters |= {"count": "{:,}".format, "counted": counted, "options": options_in_words}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    script = _script()
     page = environment.get_template(template).render(
         report=report,
-        options=_chosen(report.configuration),
-        version=version("qmotif"),
+        version=getattr(report, "version", version("qmotif")),
+        ids=register.ids,
+        data=packed(data | {"accounts": register.details}),
         style=_text_of("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -58,17 +54,23 @@ def write_html(template: str, path: Path, report: Any, scale: Scale, **values: o
         stream.write(page.encode(errors="replace"))
 
 
+def options_in_words(configuration: Mapping[str, object]) -> str:
+    """Those that differ from the defaults."""
+    defaults = Config().model_dump(mode="json", by_alias=True)
+    chosen = []
+    for key, value in configuration.items():
+        if value != defaults.get(key) and key not in _SECRET_OPTIONS:
+            values = value if isinstance(value, list) else [value]
+            chosen.append(f"{key}: {', '.join(isolated(str(one)) for one in values)}")
+    return "; ".join(chosen) or "the defaults"
+
+
 def _text_of(name: str) -> str:
     return (files(__package__) / name).read_text("utf-8")
 
 
-def _chosen(configuration: Mapping[str, object]) -> dict[str, object]:
-    defaults = Config().model_dump(mode="json", by_alias=True)
-    return {key: value for key, value in configuration.items() if value != defaults[key]}
-
-
-def _csv_address(frame: pl.DataFrame) -> str:
-    """An address that holds the file. Without the byte order mark, Excel garbles accents."""
-    text = "".join(csv_parts(frame))
-    content = text.encode("ascii" if text.isascii() else "utf-8-sig")
-    return f"data:text/csv;charset=utf-8;base64,{base64.b64encode(content).decode()}"
+def _script() -> str:
+    """The modules as one, since a page can import no file. So their top-level names must differ."""
+    names = sorted(file.name for file in (files(__package__) / "script").iterdir())
+    modules = (_text_of(f"script/{name}") for name in names if name.endswith(".js"))
+    return _MODULE_SYNTAX.sub("", "\n".join(modules)) + "\nstart();\n"

@@ -1,107 +1,178 @@
-"""The case page: a list of rings, and a section for each."""
+"""The case page: the rings of a run, or those that are stored."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any
 
-import polars as pl
-
-from qmotif.evidence import Activity, Ring
+from qmotif.evidence import Payment, Ring
 from qmotif.report import RingsReport
-from qmotif.sinks.cases.boxes import Account, Transfer
-from qmotif.sinks.cases.frame import write_html
-from qmotif.sinks.cases.tables import ring_payments
+from qmotif.sinks.cases.boxes import Account
+from qmotif.sinks.cases.flows import (
+    MOST_PAYMENTS,
+    Subject,
+    column_of,
+    flow_data,
+    largest_rows,
+    most_each,
+    payment_data,
+)
+from qmotif.sinks.cases.frame import options_in_words, write_html
+from qmotif.sinks.cases.history import Alert, Entry, Record
+from qmotif.sinks.cases.packing import Data
+from qmotif.sinks.cases.prose import linked_reason
+from qmotif.sinks.cases.register import Register
 from qmotif.times import Scale
+from quantum_core.flows.passes import CRUMB
 from quantum_core.flows.rings import LEAST_EXPECTED
 
 _MAIN, _MAIN_SHARE = 5, 0.01
 """So many of a ring's sources, and of its ends, are listed, if they have this share of its amount."""
 _PROMINENT, _PROMINENT_SHARE = 3, 0.05
 """So many of each have a box of their own, if they have this share of the ring's amount."""
-_LINES, _LETTERS = 20, 50
-"""A printed page has room for so many lines of tables, each with so many letters of ids and names."""
+_FIGURES = {"Got": "received", "Paid": "paid", "Put in": "put_in", "Kept": "kept"}
+_AS_THEY_ARE = {"rank", "typology", "amount", "surprise", "breakdown"}
+_OF_REVIEW = {"status", "note", "news", "revision"}
 
-
-class Share(NamedTuple):
-    node: Any
-    name: str | None
-    amount: float
-
-
-class Shares(NamedTuple):
-    """The largest first."""
-
-    main: list[Share]
-    others: list[Share]
-
-
-class Case(NamedTuple):
-    ring: Ring
-    accounts: list[Account]
-    transfers: list[Transfer]
-    sources: Shares
-    ends: Shares
-    table: pl.DataFrame
-    short: bool
-    """Whether its full tables fit on its printed page, and so stand open."""
+Share = tuple[Any, float]
 
 
 def write_page(
     rings: list[Ring], report: RingsReport, source: str, scale: Scale, path: Path
 ) -> None:
-    cases = [_case(ring, scale) for ring in rings]
-    write_html(
-        "page.html", path, report, scale, rings=rings, cases=cases, source=source, odds=_odds
-    )
+    _write(rings, None, report, source, scale, path)
 
 
 def write_records(
     rings: list[Ring],
-    records: Mapping[int, Any],
+    records: list[Record],
     source: str,
     scale: Scale,
     path: Path,
     notes: list[str],
 ) -> None:
-    """The page of stored rings. `records` has the state and the history of each, by its id."""
+    """The page of stored rings, each with its record."""
     report = SimpleNamespace(configuration={}, columns={}, warnings=notes)
-    values = {"rings": rings, "cases": [_case(ring, scale) for ring in rings], "records": records}
-    write_html("records.html", path, report, scale, source=source, odds=_odds, **values)
+    _write(rings, records, report, source, scale, path)
 
 
-def _case(ring: Ring, scale: Scale) -> Case:
-    activity = dict(zip(ring.members, ring.activity, strict=True))
-    sources = _shares((node, part, part.put_in) for node, part in activity.items())
-    ends = _shares((node, part, part.kept) for node, part in activity.items())
-    least = _PROMINENT_SHARE * (ring.amount or 0)
-    largest = sources.main[:_PROMINENT] + ends.main[:_PROMINENT]
-    prominent = {share.node for share in largest if share.amount >= least}
-    accounts = [
-        Account(node, role, activity[node].name, node in prominent or role == "hub")
-        for node, role in ring.members.items()
-    ]
-    transfers = [Transfer(p.source, p.target, p.amount) for p in ring.payments]
-    return Case(
-        ring, accounts, transfers, sources, ends, ring_payments([ring], scale), _is_short(ring)
+def _write(
+    rings: list[Ring],
+    records: list[Record] | None,
+    report: object,
+    source: str,
+    scale: Scale,
+    path: Path,
+) -> None:
+    register, recorded = Register(), list(zip(rings, records or [], strict=False))
+    earlier = [_earlier(entry, ring) for ring, record in recorded for entry in record.entries]
+    sizes = [len(ring.payments) for ring in rings] + list(map(len, earlier))
+    most = most_each(sizes)
+    flows = [_ring_data(ring, most, register, scale) for ring in rings]
+    for flow, (ring, record) in zip(flows, recorded, strict=False):
+        flow["standing"] = record.standing
+        flow["history"] = [_entry_data(e, ring, most, register, scale) for e in record.entries]
+    write_html(
+        "page.html",
+        path,
+        report,
+        {"kind": "rings", "source": source, "dated": scale.dated, "flows": flows},
+        register,
+        rings=rings,
+        source=source,
+        stored=records is not None,
+        left_out=sum(max(0, size - most) for size in sizes),
+        most=MOST_PAYMENTS,
     )
 
 
-def _is_short(ring: Ring) -> bool:
-    rows: list[tuple[object, ...]] = [
-        *zip(ring.members, (part.name for part in ring.activity), strict=True),
-        *((p.source, p.source_name, p.target, p.target_name, p.payment_id) for p in ring.payments),
+def _ring_data(ring: Ring, most: int, register: Register, scale: Scale) -> Data:
+    sources, ends = _ranked(ring, "put_in"), _ranked(ring, "kept")
+    least = _PROMINENT_SHARE * (ring.amount or 0)
+    largest = sources[:_PROMINENT] + ends[:_PROMINENT]
+    subject = _subject(ring, {node for node, amount in largest if amount >= least})
+    names = {account.node: account.name for account in subject.accounts}
+    return flow_data(subject, most, register, scale) | {
+        **{field: getattr(ring, field) for field in sorted(_AS_THEY_ARE | _OF_REVIEW)},
+        "id": ring.ring_id,
+        "needsReview": ring.needs_review,
+        "expected": ring.expected,
+        "odds": _odds(ring.expected),
+        "reason": linked_reason(ring.reason, names, register),
+        "sources": _shares(sources, ring, register),
+        "ends": _shares(ends, ring, register),
+    }
+
+
+def _subject(ring: Ring, prominent: set[Any]) -> Subject:
+    parts, watched = ring.activity, set(ring.watched)
+    accounts = [
+        Account(
+            node, role, part.name, node in prominent or role == "hub", part.owner, node in watched
+        )
+        for (node, role), part in zip(ring.members.items(), parts, strict=True)
     ]
-    letters = (sum(len(str(cell or "")) for cell in row) for row in rows)
-    return sum(1 + count // _LETTERS for count in letters) <= _LINES
+    figures = {name: [getattr(part, field) for part in parts] for name, field in _FIGURES.items()}
+    return Subject(
+        accounts,
+        figures={} if ring.amount is None else figures,
+        counts={"All its payments": [part.all_payments for part in parts]},
+        starts=[bool(part.put_in) for part in parts],
+        payments=ring.payments,
+        currency=ring.currency,
+        by_owner=True,
+    )
 
 
-def _shares(parts: Iterable[tuple[Any, Activity, float | None]]) -> Shares:
-    shares = [Share(node, part.name, amount) for node, part, amount in parts if amount]
-    shares.sort(key=lambda share: -share.amount)
-    least = _MAIN_SHARE * sum(share.amount for share in shares)
-    count = max(1, sum(share.amount >= least for share in shares[:_MAIN]))
-    return Shares(shares[:count], shares[count:])
+def _ranked(ring: Ring, field: str) -> list[Share]:
+    amounts = (getattr(part, field) for part in ring.activity)
+    shares = [share for share in zip(ring.members, amounts, strict=True) if share[1]]
+    return sorted(shares, key=lambda share: -share[1])
+
+
+def _shares(ranked: list[Share], ring: Ring, register: Register) -> Data | None:
+    """The ring's amount in parts: the largest by name, the others, and that of external accounts."""
+    if not ring.amount:
+        return None
+    count = max(1, sum(amount >= _MAIN_SHARE * ring.amount for _, amount in ranked[:_MAIN]))
+    outside = ring.amount - sum(amount for _, amount in ranked)
+    return {
+        "main": [(register.number(node), amount) for node, amount in ranked[:count]],
+        "otherCount": len(ranked[count:]),
+        "others": sum(amount for _, amount in ranked[count:]),
+        "outside": outside if outside > CRUMB * ring.amount else 0,
+    }
+
+
+def _earlier(entry: Entry, ring: Ring) -> Sequence[Payment]:
+    """What a verdict covered, unless that is just what the ring has now."""
+
+    def facts(payments: Sequence[Payment]) -> list[tuple[object, ...]]:
+        return [(p.source, p.target, p.time, p.amount, p.payment_id) for p in payments]
+
+    return [] if facts(entry.covered) == facts(ring.payments) else entry.covered
+
+
+def _entry_data(entry: Entry, ring: Ring, most: int, register: Register, scale: Scale) -> Data:
+    earlier = _earlier(entry, ring)
+    rows = largest_rows(column_of([p.amount for p in earlier]), len(earlier), most)
+    names = {p.source: p.source_name for p in earlier} | {p.target: p.target_name for p in earlier}
+    return entry._asdict() | {
+        "at": f"{entry.at:%Y-%m-%d %H:%M}",
+        "alert": entry.alert and _raised_by(entry.alert),
+        "reason": linked_reason(entry.reason, names, register) if earlier else None,
+        "covered": payment_data([earlier[row] for row in rows], register, scale)
+        if earlier
+        else None,
+        "coversAll": bool(entry.covered) and not earlier,
+    }
+
+
+def _raised_by(alert: Alert) -> str:
+    release = f"qmotif {alert.version}" if alert.version else "an earlier release"
+    run = f", run {alert.run}" if alert.run else ""
+    options = "not on record" if alert.options is None else options_in_words(alert.options)
+    return f"{release}{run}. Options: {options}"
 
 
 def _odds(expected: float) -> str:

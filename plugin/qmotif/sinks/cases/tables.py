@@ -44,23 +44,31 @@ def ring_members(rings: Sequence[Ring]) -> pl.DataFrame:
 
 def payment_columns(payments: Sequence[Payment], scale: Scale) -> list[pl.Series]:
     """Source and target, and those other columns that any payment has."""
-    details = [
-        pl.Series("amount", [p.amount for p in payments], pl.Float64),
-        pl.Series("time", [scale.moment(p.time) for p in payments], strict=False),
-        pl.Series("line", [p.line for p in payments], pl.Int64),
-        pl.Series("elementId", [next(iter(p.element_ids), None) for p in payments], pl.String),
-        pl.Series("file", [p.file for p in payments], pl.String),
-        pl.Series("paymentId", [p.payment_id for p in payments], pl.String),
-        pl.Series("originalAmount", [p.original_amount for p in payments], pl.Float64),
-        pl.Series("currency", [p.currency for p in payments], pl.String),
+    names = [
         pl.Series("sourceName", [p.source_name for p in payments], pl.String),
         pl.Series("targetName", [p.target_name for p in payments], pl.String),
     ]
     return [
         series_of([p.source for p in payments]).alias("source"),
         series_of([p.target for p in payments]).alias("target"),
-        *(column for column in details if column.count()),
+        *payment_details(payments, [scale.moment(p.time) for p in payments]),
+        *(column for column in names if column.count()),
     ]
+
+
+def payment_details(payments: Sequence[Payment], times: Sequence[object]) -> list[pl.Series]:
+    """The columns that are not about the accounts, of those that any payment has."""
+    details = [
+        pl.Series("amount", [p.amount for p in payments], pl.Float64),
+        pl.Series("time", times, strict=False),
+        pl.Series("line", [p.line for p in payments], pl.Int64),
+        pl.Series("elementId", [next(iter(p.element_ids), None) for p in payments], pl.String),
+        pl.Series("file", [p.file for p in payments], pl.String),
+        pl.Series("paymentId", [p.payment_id for p in payments], pl.String),
+        pl.Series("originalAmount", [p.original_amount for p in payments], pl.Float64),
+        pl.Series("currency", [p.currency for p in payments], pl.String),
+    ]
+    return [column for column in details if column.count()]
 
 
 def ring_payments(rings: Sequence[Ring], scale: Scale) -> pl.DataFrame:

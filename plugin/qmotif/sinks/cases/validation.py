@@ -1,15 +1,16 @@
 """The page of a back-test, which a validator files."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from qmotif.report import Record
 from qmotif.report.backtest import BacktestReport, CutScore, Outcome
 from qmotif.sinks.cases.frame import write_html
+from qmotif.sinks.cases.packing import Data
+from qmotif.sinks.cases.register import Register
 from qmotif.times import Scale
-
-_MOST_MISSES = 500
-"""Each is a row. The CSV has all."""
 
 
 class Point(NamedTuple):
@@ -26,5 +27,23 @@ def write_validation_page(
     powers = max(1, math.ceil(math.log10(1 + max(cut.rings for cut in report.cuts))))
     points = [Point(math.log10(max(1, cut.rings)) / powers, cut.found, cut) for cut in report.cuts]
     misses = [outcome for outcome in outcomes if outcome.why]
-    values = {"points": points, "powers": powers, "misses": misses, "shown": _MOST_MISSES}
-    write_html("validation.html", path, report, scale, source=source, cases=len(outcomes), **values)
+    tables: dict[str, Sequence[Record]] = {
+        "cases": report.cases,
+        "cuts": report.cuts,
+        "misses": misses,
+    }
+    data: Data = {
+        name: [row.model_dump(by_alias=True) for row in rows] for name, rows in tables.items()
+    }
+    write_html(
+        "validation.html",
+        path,
+        report,
+        data | {"kind": "validation", "dated": scale.dated, "flows": []},
+        Register(),
+        source=source,
+        cases=len(outcomes),
+        misses=len(misses),
+        points=points,
+        powers=powers,
+    )
