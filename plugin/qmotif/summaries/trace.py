@@ -54,6 +54,7 @@ def on_trace(report: TraceReport) -> Iterator[Line]:
         held = [(_called(a), money(a.kept), a.hops) for a in holders[:_SHOWN]]
         yield Grid(["account", "amount", "hops"], held)
         yield from _rest([account.kept for account in holders], "other account")
+    yield from _on_letting_go(report)
     yield from remarks(report, _called)
 
 
@@ -82,17 +83,8 @@ def headline(report: TraceReport, called: Naming) -> str:
     )
 
 
-def remarks(report: TraceReport, called: Naming) -> Iterator[str]:
-    """What was not followed, and how far the figures can be trusted."""
+def _on_letting_go(report: TraceReport) -> Iterator[str]:
     options = report.configuration
-    if outside := sorted((a for a in report.accounts if a.unseen), key=lambda a: -a.unseen):
-        yield (
-            f"{WORDS[report.direction].unseen} {counted(len(outside), 'account')} of which the data "
-            f"shows only a part: {part_of(report, report.unseen)}. The largest share is "
-            f"{money(outside[0].unseen, report.currency)}, of {called(outside[0])}."
-        )
-    if watched := [account for account in report.accounts if account.watched]:
-        yield f"Watched or in a confirmed ring: {_some(watched, called)}."
     if report.let_go_by_min_share:
         yield (
             f"Let go in payments of which under {100 * options['minShare']:g}% is traced: "
@@ -103,6 +95,18 @@ def remarks(report: TraceReport, called: Naming) -> Iterator[str]:
             f"Let go beyond {counted(options['maxHops'], 'hop')}: "
             f"{part_of(report, report.let_go_by_max_hops)}."
         )
+
+
+def remarks(report: TraceReport, called: Naming) -> Iterator[str]:
+    """What else the trace met, and how far the figures can be trusted."""
+    if outside := sorted((a for a in report.accounts if a.unseen), key=lambda a: -a.unseen):
+        yield (
+            f"{WORDS[report.direction].unseen} {counted(len(outside), 'account')} of which the data "
+            f"shows only a part: {part_of(report, report.unseen)}. The largest share is "
+            f"{money(outside[0].unseen, report.currency)}, of {called(outside[0])}."
+        )
+    if watched := [account for account in report.accounts if account.watched]:
+        yield f"Watched or in a confirmed ring: {_some(watched, called)}."
     if report.returned:
         yield (
             "Traced money went from a named account to a named account, directly or not: "

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from fractions import Fraction
-from statistics import median
+from statistics import median, median_low
 
 import networkx as nx
 import numpy as np
@@ -19,6 +19,17 @@ from quantum_core.graphs.graph import Graph
 
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
 FIGURE = r"[\d,.]+(?:e-?\d+)?"
+EVIDENCE = {
+    "passes": "how money is passed on",
+    "fans": "how payments bunch at one account",
+    "repeats": "how its pairs pay",
+    "loops": "how its accounts are linked",
+    "amounts": "the size of its sums",
+    "focus": "its pace",
+    "threshold": "its sums just under the reporting threshold",
+    "learned": "its likeness to your own cases",
+    "watch": "the watch-list",
+}
 WHO = r"(?:account|service) \S+|[\d,]+ accounts"
 
 
@@ -52,8 +63,12 @@ def check(ring):
         FORMS[form](facts, *match.groups())
         said.add(FORMS[form])
     assert said & {Facts.sources, Facts.beginning}
+    assert Facts.odds in said
     assert said & {Facts.ends, Facts.end}
-    assert (Facts.passing in said) == bool(facts.passers()) or facts.circular
+    assert (
+        bool(said & {Facts.passing, Facts.passing_by_date}) == bool(facts.passers())
+        or facts.circular
+    )
 
 
 class Facts:
@@ -214,6 +229,7 @@ class Facts:
             self.are(who, [n for n, r in self.into.items() if r and r[-1][2] > pays.get(n, -1)])
 
     def passing(self, count, wait):
+        assert wait is None or not self.has_dates_only()
         passers = self.passers()
         assert len(passers.keys() - self.circular) <= value(count) <= len(passers)
         if not self.circular:
@@ -228,18 +244,36 @@ class Facts:
                 assert shows(match[2] or match[1], max(amounts))
             elif match := re.fullmatch(rf"came to ({FIGURE})", fact):
                 assert shows(match[1], sum(amounts))
+            elif self.has_dates_only():
+                days = re.fullmatch(r"ran over ([\d,]+) calendar days|bear the same date", fact)[1]
+                first, last = (self.rows[end][3] // SECONDS["day"] for end in (0, -1))
+                assert value(days or "1") == last - first + 1
             else:
                 span = None if fact == "bear the same time" else fact.removeprefix("took about ")
                 assert lasts(span, self.ring.last_time - self.ring.first_time)
 
-    def chance(self, odds, times):
-        expected = self.ring.expected
-        if odds == "under 1 in a million":
-            assert self.ring.surprise > 5.99
-        elif odds:
-            assert expected == pytest.approx(1 / value(odds.split()[-1]), rel=0.06)
+    def passing_by_date(self, count, half, same, next_day, days):
+        assert self.has_dates_only()
+        passers = self.passers()
+        assert len(passers.keys() - self.circular) <= value(count) <= len(passers)
+        assert bool(half) == (value(count) > 1)
+        if not self.circular:
+            said = 0 if same else 1 if next_day else value(days)
+            assert said == round(median_low(passers.values()) / SECONDS["day"])
+
+    def has_dates_only(self):
+        times = [payment.time for payment in self.ring.payments]
+        return None not in times and all(time % SECONDS["day"] < 1 for time in times)
+
+    def odds(self, ratio, against, evidence):
+        expected, parts = self.ring.expected, self.ring.breakdown
+        if ratio is None:
+            assert 2 / 3 < expected < 3 / 2
         else:
-            assert expected == pytest.approx(value(times or "1"), rel=0.06, abs=0.5)
+            assert value(ratio) == float(f"{expected if against else 1 / expected:.2g}") > 1
+        largest = sorted(parts, key=parts.get, reverse=True)[:2]
+        named = [EVIDENCE[part] for part in largest if part != "chance" and parts[part] > 0]
+        assert (evidence or "") == " and ".join(named)
 
 
 FORMS = {
@@ -254,8 +288,10 @@ FORMS = {
     r"the ([\d,]+) payments (.*)": Facts.payments,
     rf"(?:all )?the money ended at ({WHO})": Facts.end,
     r"the money ended with (.*)": Facts.ends,
-    r"chance would give as much (?:in (.*) networks like this one"
-    r"|about (?:once|([\d,]+) times) in this network)": Facts.chance,
+    r"money passed through ([\d,]+) accounts?, (?:which|of which at least (half)) paid "
+    r"(?:the (same) day|by the (next) day|within ([\d,]+) days)": Facts.passing_by_date,
+    r"the model puts its odds at about (?:even|([\d,.]+) to 1( against)?)"
+    r"(?:, and what counts most is (.*))?": Facts.odds,
 }
 
 

@@ -9,6 +9,8 @@ import pytest
 
 import qmotif
 from qmotif.results import RingsResult
+from qmotif.stages.ledger import ledger_of
+from qmotif.stages.reason import reason_of
 from qmotif.summaries.lines import brief, money
 from qmotif.times import Scale
 from tests.product.rings.cases import check, ring_of
@@ -42,7 +44,7 @@ def test_seeded_rings():
 @pytest.mark.parametrize("name", ["dgd", "dgd-mules", "near", "near-mules", "eth2017", "sarafu"])
 def test_all_rings_of_real_payments(data, name):
     payments = pl.read_csv(data / f"real/{name}.csv.gz", columns=range(4))
-    rings = qmotif.rings(payments).rings
+    rings = qmotif.rings(payments, top=40).rings
     assert rings
     for ring in rings:
         check(ring)
@@ -69,6 +71,30 @@ def test_roles_follow_the_money_and_not_the_shape():
         "The 4 payments took about 5 hours. "
         "The money ended with 4,288.00 at account d and 48.94 at 2 other accounts."
     )
+
+
+def test_with_dates_only_a_reason_counts_days():
+    day = 86_400
+    # A balance puts the payments of one day a millisecond apart.
+    rows = [("a", "b", 90, day), ("b", "c", 80, day + 0.001), ("c", "d", 70, 2 * day)]
+    ring = ring_of(rows, "chain")
+    assert "2 accounts, of which at least half paid the same day." in ring.reason
+    assert "The 3 payments ran over 2 calendar days." in ring.reason
+    for seed in range(60):
+        payments = random_ring(seed).payments
+        rows = [(p.source, p.target, p.amount, (p.time or 0) // 1400 * day) for p in payments]
+        check(ring_of(rows))
+
+
+@pytest.mark.parametrize("expected", [1e-6, 0.004, 0.8, 2.5, 4321])
+def test_the_check_reads_the_odds_and_the_evidence(expected):
+    ring = ring_of([("a", "b", 9, 0), ("b", "c", 9, 60)])
+    ring = ring.model_copy(update={"expected": expected})
+    ring.reason = reason_of(ring, ledger_of(ring.payments, []), None, Scale(1, dated=True))
+    check(ring)
+    for wrong in ({"expected": 7 * expected}, {"breakdown": {"fans": 9.5, "chance": -2.0}}):
+        with pytest.raises(AssertionError):
+            check(ring.model_copy(update=wrong))
 
 
 def test_nothing_passes_through_a_service():

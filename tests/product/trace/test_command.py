@@ -86,21 +86,50 @@ def test_the_demos_large_case_ends_at_the_exchange():
     assert result.report.stopped > 0.95 * result.report.total
 
 
-def test_the_page_draws_the_traced_amounts_and_keeps_ids_as_text(write, tmp_path):
-    path = write(PAYMENTS.replace("mule", HOSTILE))
-    qmotif.trace(path, "victim", rule="lifo", services="SHOP").to_html(tmp_path / "page.html")
+def test_the_page_shows_where_all_of_the_money_went(write, tmp_path):
+    path, saved = write(PAYMENTS.replace("mule", HOSTILE)), tmp_path / "traced.csv"
+    result = qmotif.trace(path, "victim", rule="lifo", services="SHOP", min_share=0.2)
+    result.to_html(tmp_path / "page.html")
+    result.write_payments(saved)
+    qmotif.trace(path, "CASH", direction="backward").to_html(tmp_path / "back.html")
+    qmotif.trace(path, "late").to_html(tmp_path / "nothing.html")
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium()).new_page()
         page.goto((tmp_path / "page.html").as_uri())
-        expect(page.locator("#services caption")).to_contain_text("400.00 EUR")
-        expect(page.locator("#holders tr").first).to_contain_text(f"{HOSTILE}1 hop600.10")
-        expect(page.locator("img")).to_have_count(0)
-        shop = page.locator(".wide .box", has_text="SHOP")
-        expect(shop).to_contain_text("got 100")
-        shop.click()
-        expect(page.locator(".opened tbody td")).to_have_text(
-            ["SHOP", "service", "2", "100.00", "100.00", ""]
+        # Of the 600 to the shop, 100 is traced, which is under the minShare.
+        expect(page.locator(".fates tr")).to_have_text(
+            [
+                "Reached services300.00 EUR28%",
+                "Still held by accounts670.10 EUR62.6%",
+                "Let go in payments of which under 20% is traced (minShare)100.00 EUR9.4%",
+                "All traced money1,070.10 EUR100%",
+            ]
         )
+        expect(page.locator("#letgo tbody td")).to_have_text([HOSTILE, "1", "100.00"])
+        expect(page.locator(".flow .heading")).to_have_text(["Start", "Step 1", "End"])
+        with page.expect_download() as download:
+            page.get_by_text("Save the payments").click()
+        assert download.value.path().read_text() == saved.read_text()
+
+        page.get_by_label("Find an account").fill("cash")
+        expect(page.locator("#in .passes div").first).to_contain_text("300.00 from victim")
+        page.locator("#in .id").first.click()
+        expect(page.locator("h1")).to_have_text(f"Account {HOSTILE}")
+        expect(page.locator(".balance")).to_contain_text("ignores the 100.00 EUR")
+        expect(page.locator("img")).to_have_count(0)
+
+        page.goto((tmp_path / "back.html").as_uri())
+        expect(page.locator(".fates tr").first).to_have_text("Began with accounts300.00 EUR100%")
+        page.goto((tmp_path / "nothing.html").as_uri())
+        page.locator(".reason").get_by_role("link", name="late").click()
+        expect(page.locator("#out h2")).to_have_text("0 payments out")
+
+
+def test_the_starting_accounts_are_named(cli, write):
+    payers = [f"p{number:02}" for number in range(12)]
+    path = write("payer,payee,amount,time\n" + "".join(f"{p},x,5,1\n" for p in payers))
+    assert "that p00, p01, p02 and p03 paid" in cli("trace", path, *payers[:4]).err
+    assert "p09 and 2 more paid" in " ".join(cli("trace", path, *payers).err.split())
 
 
 def test_a_file_without_a_header_is_told_its_columns(write):

@@ -7,6 +7,7 @@ import base64
 import hashlib
 import re
 from collections.abc import Mapping
+from graphlib import TopologicalSorter
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
@@ -23,6 +24,7 @@ from qmotif.summaries.lines import counted
 
 _SECRET_OPTIONS = ("scheduler",)
 """Its address may hold a password."""
+_IMPORTED = re.compile(r'from "\./(\w+\.js)";')
 _MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 
 
@@ -72,5 +74,7 @@ def _text_of(name: str) -> str:
 def _script() -> str:
     """The modules as one, since a page can import no file. So their top-level names must differ."""
     names = sorted(file.name for file in (files(__package__) / "script").iterdir())
-    modules = (_text_of(f"script/{name}") for name in names if name.endswith(".js"))
-    return _MODULE_SYNTAX.sub("", "\n".join(modules)) + "\nstart();\n"
+    modules = {name: _text_of(f"script/{name}") for name in names if name.endswith(".js")}
+    imports = {name: _IMPORTED.findall(text) for name, text in modules.items()}
+    ordered = (modules[name] for name in TopologicalSorter(imports).static_order())
+    return _MODULE_SYNTAX.sub("", "\n".join(ordered)) + "\nstart();\n"

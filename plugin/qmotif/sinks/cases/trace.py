@@ -90,8 +90,8 @@ def _subject(report: TraceReport, payments: list[TracedPayment]) -> Subject:
 def _fates(report: TraceReport) -> list[Data]:
     """Where all of the money went, or came from."""
     words, options = WORDS[report.direction], report.configuration
-    thin = f"Let go in payments of which under {100 * options['minShare']:g}% is traced"
-    far = f"Let go beyond {counted(options['maxHops'] or 0, 'hop')}"
+    thin = f"Let go in payments of which under {100 * options['minShare']:g}% is traced (minShare)"
+    far = f"Let go beyond {counted(options['maxHops'] or 0, 'hop')} (maxHops)"
     every = {
         "stopped": (words.stopped, report.stopped),
         "kept": (words.kept, report.kept),

@@ -76,7 +76,7 @@ export function balanceChart(flow, row) {
   const [most, end] = [highest, balances.at(-1) ?? 0].map((sum) => money(sum, flow.currency));
   const letGo = figures["Let go"]?.[row];
   const remark = [
-    `At most ${most} after the payments of one time, and ${end} at the end.`,
+    `At most ${most}, and ${end} at the end. Payments of one time are netted.`,
     letGo ? `This ignores the ${money(letGo, flow.currency)} in payments that were let go.` : "",
   ].join(" ");
   const whose = sharing.length > 1 ? ` by its owner's ${sharing.length} accounts` : "";

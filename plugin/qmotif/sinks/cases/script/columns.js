@@ -14,7 +14,8 @@ export function textColumn(heading, textOf) {
 export function numberColumn(heading, numberOf, show = grouped) {
   const cell = (row) => (numberOf(row) === null ? "" : show(numberOf(row), row));
   const text = (row) => cell(row).toLowerCase();
-  return { heading, look: "n", cell, key: (row) => numberOf(row) ?? -Infinity, text };
+  const key = (row) => numberOf(row) ?? -Infinity;
+  return { heading, look: "n", largestFirst: true, cell, key, text };
 }
 
 export function moneyColumn(heading, amountOf, currencyOf = () => null) {

@@ -63,7 +63,7 @@ function ringColumns() {
     (_, flow) => flow.odds,
   );
   return [
-    { ...numberColumn("Rank", (flow) => flow.rank), ascends: true },
+    { ...numberColumn("Rank", (flow) => flow.rank), largestFirst: false },
     { heading: "Ring", cell, key: (flow) => flow.id, text: words },
     numberColumn("Accounts", (flow) => flow.accountCount),
     minor(numberColumn("Payments", (flow) => flow.paymentCount)),
@@ -75,7 +75,7 @@ function ringColumns() {
       ),
     timeline && minor(timeColumn("From", (flow) => flow.timeline?.first ?? null, false)),
     timeline && timeColumn("To", (flow) => flow.timeline?.last ?? null, false),
-    minor({ ...odds, ascends: true }),
+    minor({ ...odds, largestFirst: false }),
   ];
 }
 

@@ -29,7 +29,7 @@ export function paymentColumns(payments, flow, without) {
     ...amountColumns(payments),
     paymentId && { ...textColumn("Payment id", (row) => paymentId[row]), look: "account" },
     file && textColumn("File", (row) => file[row]),
-    line && { ...numberColumn("Line", (row) => line[row], String), ascends: true },
+    line && { ...numberColumn("Line", (row) => line[row], String), largestFirst: false },
   ];
 }
 

@@ -45,7 +45,7 @@ function breakdownTable({ breakdown, surprise }) {
     bar((Math.min(0, value) - lowest) / span, Math.abs(value) / span, value < 0 ? "against" : ""),
     `${value < 0 ? "" : "+"}${value.toFixed(2)}`,
   ]);
-  const remark = html("small", {}, "Each +1 makes the model's odds for a ring ten times as high.");
+  const remark = html("small", {}, "+1 is ten times the odds for a ring.");
   const total = ["Surprise", "", surprise.toFixed(2)];
   return summaryTable("breakdown totalled", ["Why it stands out ", remark], [...rows, total]);
 }

@@ -43,7 +43,7 @@ class Table {
   heading(column) {
     const { heading, look, key } = column;
     const orders = [heading, `-${heading}`];
-    if (look?.startsWith("n") && !column.ascends) orders.reverse();
+    if (column.largestFirst) orders.reverse();
     const click = () => this.change("sort", orders[this.state("sort") === orders[0] ? 1 : 0]);
     const label =
       key && !page.printing ? html("button", { type: "button", click }, heading) : heading;
