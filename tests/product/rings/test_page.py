@@ -1,5 +1,6 @@
 """The pages in headless Chromium, and the main ways through them in Firefox too."""
 
+import base64
 import re
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ from qmotif.summaries.lines import money
 from qmotif.times import Scale
 from tests.product.database.test_history import Bank
 from tests.product.rings.cases import ring_of
+from tests.product.rings.firefox import ENTER, firefox
 from tests.product.rings.shapes import START, mules, sprawl
 from tests.product.rings.test_cases import random_ring
 from tests.support import SECRET, chromium, missing
@@ -40,7 +42,6 @@ FAULTS = """flow => {
 }"""
 
 
-in_both_browsers = pytest.mark.parametrize("tab", ["chromium", "firefox"], indirect=True)
 expect.set_options(timeout=30_000)
 
 
@@ -64,36 +65,18 @@ def result():
     return replace(found, rings=rings, scale=Scale(1, dated=True))
 
 
-def launch(playwright, name):
-    if name == "chromium":
-        return playwright.chromium.launch(executable_path=chromium()).new_page()
-    path = shutil.which("firefox-esr") or shutil.which("firefox") or missing("No Firefox.")
-    browser = playwright.firefox.launch(channel="moz-firefox", executable_path=path)
-    # An installed Firefox cannot emulate these preferences.
-    unset = dict.fromkeys(["color_scheme", "reduced_motion", "forced_colors", "contrast"], "null")
-    return browser.new_page(**unset)
-
-
 @pytest.fixture(scope="module")
-def tabs():
-    """One tab in each browser, for all tests."""
+def tab():
+    """One for all tests."""
     with sync_playwright() as playwright:
-        yield playwright, {}
-
-
-@pytest.fixture
-def tab(tabs, request):
-    (playwright, opened), name = tabs, getattr(request, "param", "chromium")
-    if name not in opened:
-        opened[name] = launch(playwright, name)
-    opened[name].set_viewport_size({"width": 1280, "height": 720})
-    return opened[name]
+        yield playwright.chromium.launch(executable_path=chromium()).new_page()
 
 
 @pytest.fixture
 def show(tab, tmp_path):
     """Opens a result's page, or a file. It must load nothing else, and raise no error."""
     events, paths = [], (tmp_path / f"page{number}.html" for number in count())
+    tab.set_viewport_size({"width": 1280, "height": 720})
     listeners = {
         "request": lambda request: events.append(request.url),
         "dialog": lambda dialog: events.append(dialog.message),
@@ -134,9 +117,9 @@ def go(page, address):
     )
 
 
-def printed(page):
+def text_of(pdf):
     reader = shutil.which("pdftotext") or missing("No pdftotext.")
-    command, pdf = [reader, "-layout", "-", "-"], page.pdf(format="A4")
+    command = [reader, "-layout", "-", "-"]
     text = subprocess.run(command, input=pdf, capture_output=True, check=True).stdout.decode()
     return " ".join(text.split())
 
@@ -178,7 +161,6 @@ def test_a_search_finds_accounts_and_ids_stay_text(result, show):
     assert page.locator("img").count() == 0
 
 
-@in_both_browsers
 def test_the_address_is_the_state(result, show):
     page = show(result)
     search, heading = page.get_by_label("Find an account"), page.locator("h1")
@@ -208,7 +190,6 @@ def test_the_address_is_the_state(result, show):
         expect(heading).to_contain_text(title)
 
 
-@in_both_browsers
 def test_following_the_money_from_account_to_account(result, show):
     rows = [("a", "m", 900), ("b", "m", 300), ("m", "c", 880), ("m", "d", 295), ("c", "e", 1000)]
     first = ring_of([(*row, START + 60 * i) for i, row in enumerate(rows)])
@@ -229,6 +210,34 @@ def test_following_the_money_from_account_to_account(result, show):
     expect(page.locator(".flow path.lit")).to_have_count(3)
     page.locator("#memberships").get_by_role("link", name="Show").click()
     assert column(page, "in", 2) == ["x"]
+
+
+def test_the_main_ways_in_firefox(result, tmp_path):
+    result.to_html(path := tmp_path / "page.html")
+    with firefox(tmp_path / "profile") as page:
+        page.send("Navigate", url=path.as_uri())
+        assert page.texts("#rings h2") == ["5 rings"]
+        page.type("#search", "<img")
+        assert page.texts("#matches a") == [HOSTILE]
+        page.type("#matches a", ENTER)
+        assert page.texts("#out .account a") == ["é"]
+        assert page.texts(".box.own .who")[0].startswith("=1+")
+        page.send("Back")
+        page.send("Back")
+        page.click("#rings a[href$='ring=3']")
+        page.click(".box.many")
+        page.click("#inside .pager button:last-child")
+        page.send("Refresh")
+        assert page.texts("h1") == ["Ring 3: scatter-gather"]
+        assert page.texts("#inside .id") == [f"m{i}" for i in range(10, 20)]
+        page.click("#inside .id")
+        assert page.texts("#in .passes .soft") == [
+            "3.10e18 of other money",
+            "0.10e18 not passed on here",
+        ]
+        page.click(".facts a")
+        text = text_of(base64.b64decode(page.send("Print")))
+    assert ("m29 intermediary" in text, "5 rings" in text) == (True, False)
 
 
 def test_boxes_and_payments_open(result, show):
@@ -298,7 +307,7 @@ def test_any_case_fits_a_screen_and_a_telephone(result, show):
 
 def test_one_ring_prints_whole_and_legibly(result, show):
     page = show(result, "ring=4&payments.find=thief&members.page=2")
-    text, ring = printed(page), result.rings[3]
+    text, ring = text_of(page.pdf(format="A4")), result.rings[3]
     assert re.findall(r"Ring \d+|\d+ rings", text) == ["Ring 4"]
     assert all(f"{p.source} {p.target} {money(p.amount)}" in text for p in ring.payments)
     assert all(f"{node} {role}" in text for node, role in ring.members.items())
@@ -331,7 +340,8 @@ def test_dates_names_ids_and_currencies(show, write):
     page = show(result)
     cells = ["2024-01-01", "a Müller AG", f"b {names['b']}", "900.00 EUR", "T1", "2"]
     expect(page.locator("#payments tbody tr", has_text="T1").locator("td")).to_have_text(cells)
-    expect(page.locator(".box").first.locator("text")).to_have_text(["a", "Müller AG", "paid 900"])
+    box = page.locator(".box", has_text="c Ltd").first
+    expect(box.locator("text")).to_have_text(["c", "c Ltd", "got 1.1k"])
     expect(page.locator(".when title")).to_have_text(
         ["2024-01-01: 2 payments, 2,000.00 EUR", "2024-01-02: 1 payment, 900.00 EUR"]
     )
@@ -425,8 +435,9 @@ def test_rings_from_neo4j_show_their_statuses_and_print_their_history(
     page = show(tmp_path / "stored.html", "ring=1")
     assert column(page, "history", 2) == ["alert: new", "verdict: confirmed", "alert: grown"]
     assert column(page, "history", 8) == ["", HOSTILE, ""]
-    assert (column(page, "verdict2", 3), column(page, "payments", 3)) == ([*"bcd"], [*"bcde"])
-    text = printed(page)
+    for table, payees in (("verdict2", "bcd"), ("payments", "bcde")):
+        expect(page.locator(f"#{table} td:nth-child(3) .id")).to_have_text(list(payees))
+    text = text_of(page.pdf(format="A4"))
     assert re.search(rf"desk 1.*raised by qmotif {qmotif.__version__}, run 1\. Op.*top: 7", text)
     assert ("Ring 2" in text, SECRET in page.content()) == (False, False)
     go(page, "ring=2")

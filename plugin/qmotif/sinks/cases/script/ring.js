@@ -1,6 +1,6 @@
 // The view of one ring, which prints as a case to file.
 
-import { addressOf } from "./address.js";
+import { addressOf, stateOf } from "./address.js";
 import { bar, summaryTable, whenChart } from "./charts.js";
 import { saveButton } from "./csv.js";
 import { page } from "./data.js";
@@ -51,7 +51,8 @@ function breakdownTable({ breakdown, surprise }) {
 }
 
 export function ringView(flow) {
-  const back = page.flows.length > 1 && html("a", { href: addressOf({}) }, "Back to the list");
+  const origin = stateOf("q").trim() ? "search" : page.flows.length > 1 && "list";
+  const back = origin && html("a", { href: addressOf({}) }, `Back to the ${origin}`);
   const heading = [`Ring ${flow.id}: ${flow.typology}`, reviewMarks(flow)];
   return [
     viewTitle(heading, back, saveButton(flow, `ring-${flow.id}-payments.csv`)),
