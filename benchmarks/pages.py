@@ -62,6 +62,24 @@ def result_of(shape, count):
     return replace(qmotif.rings([("a", "b")]), rings=[ring], scale=scale)
 
 
+def answers(page):
+    """For each click, and for a first filter: the milliseconds that pass, and those of CPU."""
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def cpu():
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return 1e3 * next(one["value"] for one in metrics if one["name"] == "TaskDuration")
+
+    def answer(selector, typed=None):
+        target, before = page.wait_for_selector(selector), cpu()
+        return target.evaluate(ANSWER, typed), cpu() - before
+
+    filtering = answer("#payments input", "abc")
+    answer("#home")
+    return {name: answer(selector) for name, selector in CLICKS.items()}, filtering
+
+
 def measure(browser, shape, count, path):
     result = result_of(shape, count)
     start = time.process_time()
@@ -71,17 +89,15 @@ def measure(browser, shape, count, path):
     page.goto(path.as_uri())
     page.wait_for_selector("h1")
     opening = time.perf_counter() - start
-    clicks = {name: page.locator(target).first.evaluate(ANSWER) for name, target in CLICKS.items()}
-    page.locator(".facts a").first.click()
-    filtering = page.locator("#payments input").evaluate(ANSWER, "abc")
+    clicks, filtering = answers(page)
     page.close()
-    slowest = max(clicks, key=clicks.get)
-    size, typical = path.stat().st_size / 1e6, np.median(list(clicks.values()))
-    row(shape.__name__, count, size, writing, opening, typical, clicks[slowest], slowest, filtering)
+    slowest, most_cpu = np.max(list(clicks.values()), axis=0)
+    size = path.stat().st_size / 1e6
+    row(shape.__name__, count, size, writing, opening, slowest, most_cpu, filtering[1])
 
 
 def run():
-    clicks = ["median click, ms", "slowest click, ms", "which", "first filter, ms"]
+    clicks = ["slowest click, ms", "ms of CPU", "first filter, ms of CPU"]
     table("ring", "payments", "MB", "writing, s of CPU", "opening, s", *clicks)
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))

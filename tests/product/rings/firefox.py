@@ -12,6 +12,7 @@ ENTER = "\ue007"
 PREFERENCES = {
     "marionette.port": 0,  # Any free one, on loopback. Firefox writes it into the profile.
     "app.normandy.enabled": False,
+    "app.shield.optoutstudies.enabled": False,
     "datareporting.healthreport.uploadEnabled": False,
     "datareporting.policy.dataSubmissionEnabled": False,
     "network.captive-portal-service.enabled": False,

@@ -225,7 +225,7 @@ def test_the_main_ways_in_firefox(result, tmp_path):
         page.send("Back")
         page.send("Back")
         page.click("#rings a[href$='ring=3']")
-        page.click(".box.many")
+        page.click(".box.many .who")
         page.click("#inside .pager button:last-child")
         page.send("Refresh")
         assert page.texts("h1") == ["Ring 3: scatter-gather"]

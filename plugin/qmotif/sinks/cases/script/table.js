@@ -1,9 +1,10 @@
 // A table that sorts, filters and pages. It draws only the rows in view.
 
 import { addressWith, remember, stateOf } from "./address.js";
-import { page, upTo } from "./data.js";
+import { page } from "./data.js";
 import { classes, fill, html } from "./dom.js";
 import { folded, grouped } from "./format.js";
+import { sortedBy } from "./sorting.js";
 
 const PAGE_ROWS = 25;
 const FEW_ROWS = 5; // So few need no filter.
@@ -93,11 +94,7 @@ class Table {
       heading.setAttribute("aria-sort", this.columns[place] === column ? direction : "none");
     });
     if (!column?.key) return rows;
-    const keys = rows.map((row) => column.key(row));
-    const compare = (a, b) => (keys[a] < keys[b] ? -sign : keys[a] > keys[b] ? sign : 0);
-    return upTo(rows.length)
-      .sort(compare)
-      .map((place) => rows[place]);
+    return sortedBy(rows, column.key, sign);
   }
 
   draw() {
