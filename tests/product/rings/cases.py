@@ -13,23 +13,13 @@ import pytest
 from qmotif.sources.network import Network
 from qmotif.sources.table import Nodes
 from qmotif.stages.cases import case_of
+from qmotif.stages.reason import _EVIDENCE
 from qmotif.times import Scale
 from quantum_core.flows.rings import FlowRing
 from quantum_core.graphs.graph import Graph
 
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
 FIGURE = r"[\d,.]+(?:e-?\d+)?"
-EVIDENCE = {
-    "passes": "how money is passed on",
-    "fans": "how payments bunch at one account",
-    "repeats": "how its pairs pay",
-    "loops": "how its accounts are linked",
-    "amounts": "the size of its sums",
-    "focus": "its pace",
-    "threshold": "its sums just under the reporting threshold",
-    "learned": "its likeness to your own cases",
-    "watch": "the watch-list",
-}
 WHO = r"(?:account|service) \S+|[\d,]+ accounts"
 
 
@@ -272,7 +262,7 @@ class Facts:
         else:
             assert value(ratio) == float(f"{expected if against else 1 / expected:.2g}") > 1
         largest = sorted(parts, key=parts.get, reverse=True)[:2]
-        named = [EVIDENCE[part] for part in largest if part != "chance" and parts[part] > 0]
+        named = [_EVIDENCE[part] for part in largest if part != "chance" and parts[part] > 0]
         assert (evidence or "") == " and ".join(named)
 
 
