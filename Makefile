@@ -5,7 +5,7 @@ MAVEN = mvn --batch-mode --quiet --file plugin/procedures/pom.xml
 BIOME = cd plugin/qmotif/sinks/cases/script && npx --yes @biomejs/biome@2.6.11
 NEWEST_NEO4J = 2026.08.1
 
-.PHONY: install demo stop test test-fast test-newest test-lowest lint format generate bench
+.PHONY: install demo stop test test-fast test-newest test-lowest lint format generate model bench
 
 install: $(VENV)/has-plot
 
@@ -49,6 +49,10 @@ format: $(VENV)/has-dev
 generate: $(VENV)/has-dev
 	$(BIN)/python -m docs.generate
 	$(BIN)/python -m docs.notebook
+
+model: $(VENV)/has-dev
+	$(BIN)/python -m teaching
+	$(BIN)/python -m docs.pictures
 
 bench: $(VENV)/has-dev $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -19,6 +19,7 @@ PARTS = [
     "learning",
     "trace",
     "monitor",
+    "pages",
     "communities",
 ]
 

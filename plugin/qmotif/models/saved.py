@@ -5,10 +5,10 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
+from importlib.metadata import version
 from importlib.resources import files
 from typing import Any
 
-from qmotif import __version__
 from qmotif.models.recipe import Recipe
 from quantum_core.errors import InputError
 from quantum_core.flows.model import Model
@@ -29,7 +29,7 @@ class SavedModel:
     @classmethod
     def of(cls, rings: Model, taught: Mapping[str, object], **more: object) -> "SavedModel":
         """`taught` says what on."""
-        head = {"kind": KIND, "format": FORMAT, "release": __version__, "taught": taught}
+        head = {"kind": KIND, "format": FORMAT, "release": version("qmotif"), "taught": taught}
         return cls(json.loads(json.dumps({**head, **more, "rings": rings.save()})))
 
     @classmethod

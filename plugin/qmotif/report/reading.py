@@ -1,8 +1,8 @@
 """What was read, and what was left out."""
 
+from importlib.metadata import version as release
 from typing import Any
 
-from qmotif import __version__
 from qmotif.report.parts import Part, Record
 
 
@@ -19,7 +19,7 @@ class Balance(Record):
 
 
 class ReadPart(Part):
-    version: str = __version__
+    version: str = release("qmotif")
     """The release. With the option `model`, a plus sign and that model's checksum follow."""
     node_count: int
     relationship_count: int

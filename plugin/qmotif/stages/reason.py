@@ -30,7 +30,7 @@ _EVIDENCE = {
     "repeats": "how its pairs pay",
     "loops": "how its accounts are linked",
     "amounts": "the size of its sums",
-    "focus": "its pace",
+    "focus": "how closely its payments belong together",
     "threshold": "its sums just under the reporting threshold",
     "learned": "its likeness to your own cases",
     "watch": "the watch-list",
