@@ -1,5 +1,7 @@
 CREATE CONSTRAINT motif_run IF NOT EXISTS FOR (r:MotifRun) REQUIRE (r.name, r.number) IS UNIQUE;
 CREATE INDEX motif_event IF NOT EXISTS FOR (e:MotifEvent) ON (e.name, e.ringId);
+CREATE CONSTRAINT motif_model IF NOT EXISTS FOR (m:MotifModel) REQUIRE (m.name, m.number) IS UNIQUE;
+CREATE CONSTRAINT motif_features IF NOT EXISTS FOR (f:MotifFeatures) REQUIRE f.name IS UNIQUE;
 MATCH (ring:MotifRing) WHERE ring.recordedStatus IS NULL
 // Locked, and then looked at again, since another process may be applying this too.
 SET ring += {}

@@ -1,4 +1,5 @@
 MATCH (n:<<label>>)
 WITH n LIMIT $most
 UNWIND keys(n) AS key
+WITH key WHERE <<read/is_input>>
 RETURN collect(DISTINCT key) AS keys

@@ -32,7 +32,15 @@ if TYPE_CHECKING:
     from qmotif.config import Config
     from qmotif.estimator import MotifClustering
     from qmotif.evidence import Ring
-    from qmotif.records import erase, export, history, review, stored_rings
+    from qmotif.records import (
+        erase,
+        export,
+        export_model,
+        history,
+        review,
+        store_model,
+        stored_rings,
+    )
     from qmotif.results import ClusterResult, CountsResult, RingsResult, WeightsResult
     from qmotif.tasks.around import LocalResult
     from qmotif.tasks.backtest import BacktestResult
@@ -77,6 +85,7 @@ __all__ = [
     "estimate",
     "explain",
     "export",
+    "export_model",
     "features",
     "history",
     "learn",
@@ -86,6 +95,7 @@ __all__ = [
     "review",
     "rings",
     "score",
+    "store_model",
     "stored_rings",
     "trace",
     "weights",
@@ -104,6 +114,7 @@ _NOT_IN_API = {
     "Ring": "evidence",
     "TraceResult": "tasks.trace",
     **dict.fromkeys(("erase", "export", "history", "review", "stored_rings"), "records"),
+    **dict.fromkeys(("export_model", "store_model"), "records"),
 }
 
 if not TYPE_CHECKING:  # A type checker that saw this would take any misspelt name for a real one.

@@ -121,7 +121,7 @@ def features(
     Args:
         source: Payments, as for `rings`.
         progress: Called with each stage's name and the share of it that is done.
-        **options: Above all `past_only`, `per`, `windows` and `motif`.
+        **options: Above all `past_only`, `per`, `windows`, `motif` and `write`.
 
     Returns:
         A row a payment or an account as `to_frame()`, and a `report`.
@@ -147,6 +147,7 @@ def learn(
         source: Payments, as for `rings`.
         progress: Called with each stage's name and the share of it that is done.
         **options: One of `label_property`, `labels_file` and `verdicts`; and those of `features`.
+            `write` stores the model in Neo4j, under `name`.
 
     Returns:
         `save(path)` writes the model. The `report` has its `validation`.
@@ -515,9 +516,10 @@ def clean(
     """Remove from Neo4j what runs with `write` stored under one name, and nothing else.
 
     Args:
-        name: The name of those runs: their option `name`, or else their motif's, or `rings`.
+        name: The name of those runs: their option `name`, or else their motif's, `rings`,
+            `features` or `model`.
         target: A Neo4j address or driver. Default: the address in `NEO4J_URI`.
-        overwrite: Also remove the pairs and rings that you annotated.
+        overwrite: Also remove what you annotated or changed, and models that are in use.
         progress: Called with each stage's name and the share of it that is done.
 
     Returns:

@@ -343,12 +343,13 @@ class _WritingWrite(TypedDict, total=False):
     write: bool | None
     """Store the result in Neo4j. Default: False."""
     overwrite: bool | None
-    """Take over properties, labels or MOTIF relationships of the same name. Default: False."""
+    """Take over properties, labels or MOTIF relationships of the same name, or a model's name.
+    Default: False."""
 
 
 class _WritingName(TypedDict, total=False):
     name: str | None
-    """The enrichment's name. Default: the motif's, or rings."""
+    """What the result is stored as. Default: the motif's name, rings, features or model."""
 
 
 class _WritingWriteProperty(TypedDict, total=False):
@@ -596,6 +597,8 @@ class FeaturesOptions(
     _PaymentsOrdered,
     _ReadingNodeLabels,
     _ReadingNodeKey,
+    _WritingWrite,
+    _WritingName,
     _LimitsMaxDegree,
     _LimitsForce,
     _FilesSourceColumn,
@@ -624,6 +627,8 @@ class LearnOptions(
     _PaymentsOrdered,
     _ReadingNodeLabels,
     _ReadingNodeKey,
+    _WritingWrite,
+    _WritingName,
     _LimitsMaxDegree,
     _LimitsForce,
     _FilesSourceColumn,

@@ -1,4 +1,4 @@
-"""The stored rings: reading them with no search, recording verdicts, and erasing a person."""
+"""What is on record in Neo4j, with no search: rings, their verdicts and history, and models."""
 
 import os
 from collections.abc import Iterable
@@ -11,13 +11,17 @@ from qmotif.config import Config
 from qmotif.database.connection import Database, Row
 from qmotif.database.cypher import query
 from qmotif.database.migrations import pending
+from qmotif.database.models import model_text, put_model
+from qmotif.models.saved import SavedModel, built_in
 from qmotif.monitor.erasing import Eraser
 from qmotif.monitor.exporting import check_format, write_export
 from qmotif.monitor.graph import LiveGraph
 from qmotif.monitor.stored import Event, StoredRing, moment_of, read_history, read_rings
 from qmotif.monitor.upgrade import upgrade
-from qmotif.sinks.files import check_writable
+from qmotif.report.learning import StoredModel
+from qmotif.sinks.files import check_writable, whole_file
 from qmotif.sources.files.paths import is_address, is_paths
+from qmotif.stages.model import read_model
 from quantum_core.errors import InputError, QmotifError
 
 if TYPE_CHECKING:
@@ -49,7 +53,7 @@ def stored_rings(
         >>> ring.status, sorted(account.key for account in ring.accounts)
         ('open', ['a', 'b', 'c'])
     """
-    with _connect(source) as database:
+    with connected(source) as database:
         return _rings(database, name, rings)
 
 
@@ -97,7 +101,7 @@ def review(
     if until and status in ("open", "confirmed"):
         raise InputError("quietUntil is for a ring that you dismiss. Leave it out.")
     verdict = {"status": status, "note": note, "revision": revision, "quietUntil": until}
-    with _connect(source) as database:
+    with connected(source) as database:
         _rings(database, name, [ring])
         upgrade(database)
         signature = _signature(database, by)
@@ -133,7 +137,7 @@ def history(source: "str | Driver | None", ring: int, *, name: str = "rings") ->
         >>> [(event.event, event.status, event.by) for event in qmotif.history(address, 1)]
         [('alert', 'open', 'qmotif'), ('verdict', 'dismissed', 'desk 2')]
     """
-    with _connect(source) as database:
+    with connected(source) as database:
         pending(database)
         events = read_history(database, name, [ring])
         return events or _rings(database, name, [ring])[0].history
@@ -172,7 +176,7 @@ def export(
     file = None if path is None else Path(path)
     check_format(file)
     check_writable(file)
-    with _connect(source) as database:
+    with connected(source) as database:
         found = {ring.ring_id: ring for ring in _rings(database, name, rings)}
         if not found and not database.read(query("rings/runs"), name=name):
             raise InputError(
@@ -215,15 +219,81 @@ def erase(
     keys = set(map(str, given))
     if not keys or "" in keys:
         raise InputError("erase needs the key of each account.")
-    with _connect(source) as database:
+    with connected(source) as database:
         upgrade(database, partly=True)
         return Eraser(database, keys, _signature(database, by)).erase()
 
 
-def _connect(source: "str | Driver | None") -> Database:
+def store_model(
+    source: "str | Driver | None",
+    name: str,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    overwrite: bool = False,
+) -> StoredModel:
+    """Store a model in Neo4j, so that the option `model` can name it in procedures and schedules.
+
+    Args:
+        source: A Neo4j address or driver. None stands for the address in `NEO4J_URI`.
+        name: What it will be called.
+        path: A file from `learn`. Default: the built-in model, which an upgrade then leaves as it is.
+        overwrite: Take the name from another model. That one stays, and its checksum names it.
+
+    Returns:
+        The model's `checksum`, and `warnings`.
+
+    Example:
+        >>> import os
+        >>> import qmotif
+        >>> address = os.environ["NEO4J_URI"]
+        >>> stored = qmotif.store_model(address, "approved")
+        >>> loaded = qmotif.load([("a", "b"), ("b", "c"), ("c", "a")], address)
+        >>> qmotif.rings(address, model="approved").report.model_checksum == stored.checksum
+        True
+    """
+    Config.of({"name": name or ""})
+    model = built_in() if path is None else read_model(os.fspath(path))
+    with connected(source) as database:
+        warnings = put_model(database, name, model.checksum, model.text(), overwrite)
+    return StoredModel(checksum=model.checksum, warnings=warnings)
+
+
+def export_model(
+    source: "str | Driver | None", name: str, path: str | os.PathLike[str] | None
+) -> str:
+    """Write a model that is stored in Neo4j to a file.
+
+    Args:
+        source: A Neo4j address or driver. None stands for the address in `NEO4J_URI`.
+        name: The model's name, or its checksum.
+        path: The file. None means standard output.
+
+    Returns:
+        The model's checksum.
+
+    Example:
+        >>> import os
+        >>> import tempfile
+        >>> import qmotif
+        >>> address = os.environ["NEO4J_URI"]
+        >>> stored = qmotif.store_model(address, "approved")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     qmotif.export_model(address, "approved", f"{folder}/model.json") == stored.checksum
+        True
+    """
+    file = None if path is None else Path(path)
+    check_writable(file)
+    with connected(source) as database:
+        model = SavedModel.parse(model_text(database, name), name)
+    with whole_file(file) as stream:
+        stream.write(model.text().encode())
+    return model.checksum
+
+
+def connected(source: "str | Driver | None") -> Database:
     if is_paths(source) and not is_address(source):
         raise InputError(
-            "Rings are stored in Neo4j. Give its address, such as bolt://localhost:7687."
+            "Rings and models are stored in Neo4j. Give its address, such as bolt://localhost:7687."
         )
     return Database.connect(source)
 

@@ -33,6 +33,7 @@ _FEATURES = (
     "Motif",
     *"weighting ordered method backend epsilon delta estimator force".split(),
 )
+_STORING = ("write", "name", "overwrite")
 _SEARCHES = ("rings", "backtest", "features", "learn", "score")
 _COSTS = (
     "epsilon delta estimator search_space sorted_lists scan_small qubit_budget error_rate "
@@ -93,7 +94,7 @@ TASKS = {
         Task(
             "weights",
             "Print the motif weight of each pair of nodes.",
-            (*GRAPH, "Machines", "normalize", "write", "name", "overwrite"),
+            (*GRAPH, "Machines", "normalize", *_STORING),
             jobs=("weights.write", "weights.stream"),
         ),
         Task(
@@ -126,16 +127,23 @@ TASKS = {
                 "html": ("to_html", "Write the validation page here: one file that works offline."),
             },
         ),
-        Task("features", "Print named features of each payment, or of each account.", _FEATURES),
+        Task(
+            "features",
+            "Print named features of each payment, or of each account.",
+            (*_FEATURES, *_STORING),
+            jobs=("features.write", "features.stream"),
+        ),
         Task(
             "learn",
             "Print a model that is taught on your labels or verdicts.",
-            (*_FEATURES, "label_property", "verdicts"),
+            (*_FEATURES, "label_property", "verdicts", *_STORING),
+            jobs=("learn",),
         ),
         Task(
             "score",
             "Print the chance that each payment or account is part of a scheme, by a learned model.",
             (*_ACCOUNTS, "model", "force"),
+            jobs=("score.stream",),
         ),
         Task(
             "trace",
@@ -212,6 +220,8 @@ TASKS = {
     )
 }
 JOBS = {job: task for task in TASKS.values() for job in task.jobs}
+WRITING_JOBS = [job for job in JOBS if job.endswith(".write") or job == "learn"]
+"""A model that a job has learned is of use only once it is stored."""
 
 
 def options_in(groups: Collection[str], command: str) -> list[str]:

@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from qmotif import __version__
-from qmotif.cli import analysis, database, local, records, schedules
+from qmotif.cli import analysis, database, local, models, records, schedules
 from qmotif.cli.console import say
 from quantum_core.errors import InputError, QmotifError
 
@@ -35,6 +35,7 @@ app = typer.Typer(
 for commands in (analysis.app, records.app, database.app, local.app):
     app.add_typer(commands)
 app.add_typer(local.neo4j_app, name="neo4j")
+app.add_typer(models.app, name="model")
 app.add_typer(schedules.app, name="schedule")
 
 

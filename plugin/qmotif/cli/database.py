@@ -9,6 +9,7 @@ from qmotif.cli.console import progress_bars, say, show, warn
 from qmotif.cli.options import with_options
 from qmotif.registry import LOAD_OPTIONS
 from qmotif.summaries import on_columns
+from qmotif.summaries.lines import counted
 from qmotif.summaries.reading import left_out
 
 app = typer.Typer()
@@ -57,10 +58,10 @@ def load(
 def clean(
     name: Annotated[str, typer.Option(help="The enrichment; by default it has its motif's name.")],
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Also the pairs and rings that you annotated.")
+        bool, typer.Option("--overwrite", help="Also what you annotated, and models in use.")
     ] = False,
 ) -> None:
-    """Remove what an enrichment wrote, and nothing else."""
+    """Remove what was stored under a name, and nothing else."""
     with progress_bars() as progress:
         written = qmotif.clean(name, overwrite=overwrite, progress=progress)
     say(
@@ -69,6 +70,10 @@ def clean(
     )
     if rings := written.counts["rings_deleted"]:
         say(f"Removed {rings:,} rings.")
+    if lists := written.counts["features_deleted"]:
+        say(f"Removed {counted(lists, 'list')} of features.")
+    if models := written.counts["models_deleted"]:
+        say(f"Removed {counted(models, 'model')}.")
     warn(written.warnings)
 
 

@@ -15,14 +15,16 @@ app = typer.Typer(help="Run a job on a cron schedule.", no_args_is_help=True)
 
 @app.command()
 @with_options(
-    "Motif", "Payments", "Reading", "Limits", "Method", "Clustering", "Rings", "Services", "Writing"
+    *"Motif Payments Reading Limits Method Clustering Rings Services Bank Writing".split(),
+    *("Features", "Learning"),
 )
 def create(
     schedule: Annotated[str, typer.Argument(metavar="NAME")],
     cron: Annotated[str, typer.Argument(help="Minute, hour, day, month, weekday: '0 2 * * *'.")],
     time_zone: Annotated[str, typer.Option(help="Such as Europe/Amsterdam.")] = "UTC",
     task: Annotated[
-        str, typer.Option(help="Or rings.write, weights.write or cluster.stats.")
+        str,
+        typer.Option(help="Or rings.write, features.write, learn, weights.write or cluster.stats."),
     ] = "cluster.write",
     *,
     options: dict[str, Any],

@@ -46,7 +46,9 @@ BANK_OPTIONS = (*Bank.model_fields, *BankFiles.model_fields)
 class Writing(Group):
     write: bool = option("Writing", False, "Store the result in Neo4j.")
     name: Name | None = option(
-        "Writing", None, "The enrichment's name. Default: the motif's, or rings."
+        "Writing",
+        None,
+        "What the result is stored as. Default: the motif's name, rings, features or model.",
     )
     write_property: Name | None = option(
         "Writing", None, "The node property for the cluster. Default: motifCluster."
@@ -55,5 +57,7 @@ class Writing(Group):
         "Writing", False, "Also write clusters as node labels, which Browser colours."
     )
     overwrite: bool = option(
-        "Writing", False, "Take over properties, labels or MOTIF relationships of the same name."
+        "Writing",
+        False,
+        "Take over properties, labels or MOTIF relationships of the same name, or a model's name.",
     )

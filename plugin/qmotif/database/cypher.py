@@ -19,6 +19,8 @@ OWN_LABELS = (
     "MotifRing",
     "MotifEvent",
     "MotifRun",
+    "MotifModel",
+    "MotifFeatures",
 )
 OWN_TYPES = ("MOTIF", "MOTIF_MEMBER")
 

@@ -7,7 +7,7 @@ from typing import Any
 from qmotif.config import Config, job_keys
 from qmotif.database.connection import Database, Row, Transaction
 from qmotif.database.cypher import query
-from qmotif.registry import JOBS
+from qmotif.registry import JOBS, WRITING_JOBS
 from quantum_core.errors import InputError, QmotifError, suggest
 
 TASKS = (*JOBS, "schedule.create")
@@ -62,7 +62,7 @@ def job_config(task: str, options: Mapping[str, Any]) -> Config:
     """The task, not the option `write`, decides whether a job stores its result."""
     for key in sorted(options.keys() - job_keys()):
         raise InputError(f"Unknown option {key[:100]!r} for a job. {suggest(key, job_keys())}")
-    writes = task.endswith(".write")
+    writes = task in WRITING_JOBS
     if task != "schedule.create" and options.get("write", writes) is not writes:
         raise InputError(f"The option write contradicts the task {task}. Leave it out.")
     plain = {k: v.iso_format() if hasattr(v, "iso_format") else v for k, v in options.items()}

@@ -11,11 +11,13 @@ from qmotif.database.connection import Database, Row
 from qmotif.database.cypher import query
 from qmotif.database.jobs import job_config, locked
 from qmotif.database.migrations import migrate, pending
+from qmotif.database.models import find_model
 from qmotif.motifs import terms_of
-from qmotif.registry import JOBS
+from qmotif.registry import JOBS, WRITING_JOBS
 from quantum_core.errors import InputError, suggest
 
-SCHEDULED_TASKS = [job for job in JOBS if job.endswith((".write", ".stats"))]
+SCHEDULED_TASKS = [job for job in JOBS if job in WRITING_JOBS or job.endswith(".stats")]
+_FIND_TIMES = ("rings", "features", "learn")
 _STATE = ("schedule", "nextRun", "lastRun", "lastJobId")
 _TIMING = ("cron", "timeZone", "task")
 
@@ -58,8 +60,10 @@ def create_schedule(
         raise InputError(f"The task {task!r} cannot be scheduled. {suggest(task, SCHEDULED_TASKS)}")
     config = job_config(task, options)
     terms_of(config)
-    if not config.time_property and JOBS[task].name != "rings":  # That finds the times itself.
+    if not config.time_property and JOBS[task].name not in _FIND_TIMES:
         config.require_no_times()
+    if config.model is not None:
+        find_model(database, config.model, "A schedule reads no file.")
     due = next_run(cron, zone, datetime.now(UTC))
     definition = {**options, "cron": cron, "timeZone": zone, "task": task}
     migrate(database)

@@ -1,8 +1,8 @@
 """The numbers by which runs know a payment, since Neo4j gives a deleted one's id to another."""
 
 import hashlib
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -57,6 +57,25 @@ def payment_keys(network: Network, rows: Array, known: Iterable[RecordedPayment]
             if (key := _hash((place, next(copies[place])))) not in taken:
                 keys[row] = key
     return keys
+
+
+def rows_on_record(network: Network, rings: Sequence[Sequence[RecordedPayment]]) -> list[Array]:
+    """For each ring, the rows of those of its payments that were read, by the bank's own keys."""
+    graph = network.graph
+    wanted = {str(end) for ring in rings for p in ring for end in (p.source, p.target)}
+    if not wanted:
+        return [np.empty(0, np.int64) for _ in rings]
+    keys = account_keys(network, np.arange(graph.size))
+    is_wanted = np.array([str(keys[name]) in wanted for name in network.names], bool)
+    rows = np.flatnonzero(is_wanted[graph.sources] & is_wanted[graph.targets])
+    live = defaultdict[object, list[int]](list)
+    for row, payment in zip(rows, recorded(replace(network, origins=None), rows), strict=True):
+        live[payment.identity].append(row)
+    copies = (Counter(payment.identity for payment in ring) for ring in rings)
+    return [
+        np.array([row for one, most in own.items() for row in live[one][:most]], np.int64)
+        for own in copies
+    ]
 
 
 def _twins(network: Network, rows: Array) -> Array:

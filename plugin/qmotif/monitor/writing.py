@@ -99,7 +99,8 @@ class NightWriter:
     def _put(self, cases: list[Case], numbers: range, report: RingsReport, tx: Transaction) -> None:
         own = self._own
         tx.rows(query("lock"), name="write")
-        if not tx.rows(query("rings/begin_run"), **own, values=self._run_values())[0]["isLast"]:
+        values = self._run_values() | {"modelChecksum": report.model_checksum}
+        if not tx.rows(query("rings/begin_run"), **own, values=values)[0]["isLast"]:
             raise QmotifError(
                 f"Another run has written the rings {own['name']!r} since this one read them. "
                 "Run it again."

@@ -1,5 +1,9 @@
 """The reports of features, learn and score."""
 
+from typing import Any
+
+from pydantic import Field
+
 from qmotif.report.parts import ComputePart, Part, Record, WritePart
 from qmotif.report.reading import ReadPart
 
@@ -43,3 +47,17 @@ class LearnPart(Part):
 
 class LearnReport(WritePart, ComputePart, LearnPart, RowsPart, ReadPart):
     """Of learn."""
+
+
+class StoredModel(Part):
+    checksum: str
+
+
+class Columns(Record):
+    """The rows of features or of score, as a job hands them to its procedure."""
+
+    row_count: int
+    columns: dict[str, list[Any]]
+    names: list[str]
+    numbers: bytes = Field(exclude=True)
+    """Row after row, a big-endian float of four bytes for each of the `names`."""

@@ -9,6 +9,7 @@ from qmotif.database.connection import Database, Row
 from qmotif.database.jobs import Job, check_lease
 from qmotif.registry import JOBS, Task, record_of
 from qmotif.report import ReadPart, Record
+from qmotif.report.learning import Columns
 from qmotif.results import Stream
 from qmotif.stages.run import run_task
 from quantum_core.errors import InputError, TooLargeError
@@ -39,7 +40,8 @@ def _nodes(job: Job, task: Task) -> list[object]:
 
 def _streamed(stream: Stream | Record) -> Row:
     if isinstance(stream, Record):
-        return {"resultNodes": [], "resultRecord": stream.model_dump_json(fallback=str)}
+        packed = {"resultValues": stream.numbers} if isinstance(stream, Columns) else {}
+        return {"resultNodes": [], "resultRecord": stream.model_dump_json(fallback=str), **packed}
     network, values, ends = stream
     if len(values) > MAX_STREAMED:
         raise TooLargeError(

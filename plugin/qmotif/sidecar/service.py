@@ -248,6 +248,8 @@ class Sidecar:
 def _enrichment_of(job: Job) -> str | None:
     """The one that a job writes."""
     with suppress(InputError):  # The worker reports it.
+        if job.task == "features.write":
+            return job.config().name or "features"
         if job.task.endswith(".write"):
             return enrichment_name(job.config(), job.task == "rings.write")
     return None

@@ -31,6 +31,9 @@ class Bank(NamedTuple):
     confirmed: Array
     """Whether it is a member, and no service, of a confirmed stored ring of this name."""
     warnings: list[str]
+    judged: Array | None = None
+    """By payment: whether it is in a confirmed ring. A ring with such a payment is that case, and
+    so `confirmed` is no news about it. None if no account is confirmed."""
 
 
 def bank_of(run: Run, network: Network) -> Bank:
@@ -46,7 +49,9 @@ def bank_of(run: Run, network: Network) -> Bank:
             lists.warnings.append("No account is internal. Check internalLabel or internalFile.")
     watched = lists.labelled(config.watch_labels) | lists.listed(config.watch_file, "watchFile")
     watched[of_watched_owners] = True
-    return Bank(owners, owner_names, internal, watched, lists.confirmed(), lists.warnings)
+    confirmed = lists.confirmed()
+    judged = lists.judged() if confirmed.any() else None
+    return Bank(owners, owner_names, internal, watched, confirmed, lists.warnings, judged)
 
 
 class _Lists:
@@ -118,6 +123,25 @@ class _Lists:
         name = enrichment_name(self._config, rings=True)
         (row,) = self._run.database.read(query("bank/confirmed"), name=name)
         return np.isin(self._network.ids, row["ids"])
+
+    def judged(self) -> Array:
+        from qmotif.database.cypher import query
+        from qmotif.monitor.keys import rows_on_record
+        from qmotif.monitor.snapshot import Snapshot
+
+        assert self._run.database is not None
+        network, times = self._network, self._network.graph.times
+        first = None if times is None or not len(times) else float(times.min())
+        rows = self._run.database.read(
+            query("bank/confirmed_payments"),
+            name=enrichment_name(self._config, rings=True),
+            first=network.scale.moment(first),
+        )
+        snapshots = filter(None, (Snapshot.read(row["snapshot"]) for row in rows))
+        judged = np.zeros(len(network.graph.sources), bool)
+        for own in rows_on_record(network, [snapshot.payments for snapshot in snapshots]):
+            judged[own] = True
+        return judged
 
     def _find(self, ids: list[str], option: str) -> Array:
         """By the accounts' names, or else by the keys of those that element ids name."""

@@ -35,7 +35,7 @@ def case_of(
     owners = {excerpt.names[a]: bank.owners[a] for a in owned} if bank else {}
     ledger = ledger_of(listed, set(services), owners)
     entries = list(ledger.values())
-    watched = _tell(entries, accounts, bank) if bank else []
+    watched = _tell(entries, accounts, found.rows, bank) if bank else []
     hub = _hub(found.typology, entries)
 
     def figure(amount: Decimal) -> float | None:
@@ -75,12 +75,14 @@ def case_of(
     return ring.model_copy(update={"reason": reason_of(ring, ledger, hub, excerpt.scale)})
 
 
-def _tell(entries: list[Entry], accounts: list[int], bank: Bank) -> list[Any]:
+def _tell(entries: list[Entry], accounts: list[int], rows: Array, bank: Bank) -> list[Any]:
     """Adds what the bank knows to the entries, and gives the watched ones."""
     for entry, account in zip(entries, accounts, strict=True):
         entry.is_outside = bank.internal is not None and not bank.internal[account]
         entry.owner = bank.owner_names[bank.owners[account]] if bank.owners[account] >= 0 else None
-    is_watched = bank.watched[accounts] | bank.confirmed[accounts]
+    is_watched = bank.watched[accounts]
+    if bank.judged is None or not bank.judged[rows].any():
+        is_watched |= bank.confirmed[accounts]
     return [entry.node for entry in compress(entries, is_watched)]
 
 

@@ -12,11 +12,13 @@ from qmotif.sources.identity import positions_of
 from qmotif.sources.network import Network
 from qmotif.stages.bank_files import rows_of
 from qmotif.stages.run import Run
+from qmotif.summaries.lines import counted
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 
 _TRUE = ("true", "yes", "1", "1.0")
 _FALSE = ("false", "no", "0", "0.0")
+_VERDICTS = ("confirmed", "dismissed")
 
 
 class Labels(NamedTuple):
@@ -42,9 +44,15 @@ def labels_of(run: Run, network: Network, per: str, holders: Array) -> Labels:
         if per != "account":
             raise InputError("labelsFile labels accounts. Leave per out.")
         return _of_accounts(network, config.labels_file, config, holders)
-    cases, names = cases_of(network, config)
-    labels = Labels(cases, _cleared(network), names, [])
+    labels = of_payments(run, network)
     return labels if per == "payment" else _by_account(labels, network, holders)
+
+
+def of_payments(run: Run, network: Network) -> Labels:
+    if run.config.verdicts is not None:
+        return _of_verdicts(run, network, run.config.verdicts)
+    cases, names = cases_of(network, run.config)
+    return Labels(cases, _cleared(network), names, [])
 
 
 def cases_of(network: Network, config: Config) -> tuple[Array, list[str]]:
@@ -84,6 +92,53 @@ def joined_cases(network: Network, marked: Array) -> Array:
     groups = connected_components(matrix, directed=False)[1]
     cases[marked] = np.unique(groups[ends[0]], return_inverse=True)[1]
     return cases
+
+
+def _of_verdicts(run: Run, network: Network, name: str) -> Labels:
+    """A confirmed ring is a case, and a dismissed one is clean. A payment's latest verdict counts."""
+    if run.database is None:
+        raise InputError(
+            "verdicts names rings that are stored in Neo4j, so the source must be its address. For "
+            "a file, give labelProperty (--label-property)."
+        )
+    from qmotif.monitor.keys import rows_on_record
+    from qmotif.monitor.verdicts import last_verdicts
+
+    given = last_verdicts(run.database, name, run.config)
+    verdicts = [verdict for verdict in given if verdict.status in _VERDICTS]
+    if all(verdict.status != "confirmed" for verdict in verdicts):
+        raise InputError(
+            f"No ring that is stored under the name {name!r} is confirmed. Check the name, or give "
+            "verdicts with `qmotif review`."
+        )
+    size = len(network.graph.sources)
+    rings, clean = np.full(size, -1), np.zeros(size, bool)
+    found = rows_on_record(network, [verdict.payments for verdict in verdicts])
+    unread = {}
+    for verdict, rows in zip(verdicts, found, strict=True):
+        clean[rows] = verdict.status == "dismissed"
+        rings[rows] = verdict.ring_id if verdict.status == "confirmed" else -1
+        if len(rows) < len(verdict.payments) or not len(rows):
+            unread[verdict.ring_id] = len(verdict.payments) - len(rows)
+    advice = "Check since, until and nodeKey, and whether they were archived."
+    ids = np.unique(rings[rings >= 0])
+    if not len(ids):
+        raise InputError(
+            f"Of the payments read, none is last judged as confirmed in {name!r}. {advice}"
+        )
+    warnings = []
+    if unread:
+        warnings.append(
+            f"Judged payments that were not read, and so are no labels: {sum(unread.values()):,}, "
+            f"in {counted(len(unread), 'ring')}, such as ring {min(unread)}. {advice}"
+        )
+    if others := [verdict.status for verdict in given if verdict.status not in _VERDICTS]:
+        warnings.append(
+            f"Rings that are neither confirmed nor dismissed, and so are no labels: {len(others):,}, "
+            f"such as one that is {others[0][:100]!r}."
+        )
+    cases = np.where(rings < 0, -1, np.searchsorted(ids, rings))
+    return Labels(cases, clean, [f"ring {ring_id}" for ring_id in ids], warnings)
 
 
 def _of_accounts(network: Network, path: str, config: Config, holders: Array) -> Labels:

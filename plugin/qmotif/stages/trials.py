@@ -122,6 +122,7 @@ def _trial(
         internal=internal,
         watched=watched,
         confirmed=padded(bank.confirmed),
+        judged=None,
     )
     labels = {label: padded(marks) for label, marks in network.graph.labels.items()}
     seen = Network(

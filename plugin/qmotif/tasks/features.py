@@ -11,12 +11,12 @@ from qmotif.display import html_table
 from qmotif.models.recipe import Recipe
 from qmotif.models.saved import built_in
 from qmotif.motifs import terms_of
-from qmotif.report.learning import FeaturesReport, RowsPart
+from qmotif.report.learning import Columns, FeaturesReport, RowsPart
 from qmotif.sources.network import Needs, Network
 from qmotif.stages.bank import bank_of
 from qmotif.stages.describing import Description
+from qmotif.stages.elements import rows_of_accounts, rows_of_payments, streamed
 from qmotif.stages.finder import Finder
-from qmotif.stages.payments import identified
 from qmotif.stages.run import Run
 from qmotif.summaries import Line, on_reading
 from qmotif.summaries.lines import counted
@@ -31,6 +31,7 @@ class FeaturesResult:
     report: FeaturesReport = field(repr=False)
     """What was read, and the names of the `features`."""
     _frame: pl.DataFrame = field(repr=False)
+    _elements: pl.DataFrame = field(repr=False)
 
     def to_frame(self) -> pl.DataFrame:
         """`id` or `node`, and then the features. Without pastOnly the last is `ring`, its rank."""
@@ -55,10 +56,12 @@ def perform(run: Run) -> FeaturesResult:
     ranks = _ranks(finder, description.finding, len(network.graph.sources))
     if recipe.per == "account":
         columns = description.describer.of_accounts(run.runner)
+        rows = rows_of_accounts(network)
         names, frame = list(columns), _of_accounts(network, finder, columns, ranks)
     else:
         columns = description.describer.table(description.payments, run.runner)
-        names, frame = list(columns), identified(run, network).select("id")
+        rows = rows_of_payments(run, network)
+        names, frame = list(columns), rows.frame.select("id")
         frame = frame.with_columns(
             pl.Series(name, description.by_row(columns.pop(name), np.nan), nan_to_null=True)
             for name in names
@@ -77,7 +80,18 @@ def perform(run: Run) -> FeaturesResult:
         warnings=[*bank.warnings, *finder.services.warnings(), *description.warnings],
     )
     report = FeaturesReport(**dict(part) | dict(read), compute_millis=run.lap()).plus(part)
-    return FeaturesResult(report, frame)
+    if run.config.write:
+        from qmotif.stages.feature_store import store_features
+
+        report = report.plus(store_features(run, network, recipe.per, frame[:, 1:]))
+    return FeaturesResult(report, frame, rows.elements)
+
+
+def stream(result: FeaturesResult) -> Columns:
+    frame = result.to_frame()
+    plain = result._elements.hstack(frame.select(pl.first().cast(pl.String).alias("id")))
+    plain = plain.hstack(frame.select("ring")) if "ring" in frame else plain
+    return streamed(plain, frame.select(result.report.features), "use qmotif.features.write")
 
 
 def summary(result: FeaturesResult) -> Iterator[Line]:
@@ -85,6 +99,9 @@ def summary(result: FeaturesResult) -> Iterator[Line]:
     yield from on_reading(report)
     view = "the payments up to its own time" if report.past_only else "the whole period"
     yield f"{len(report.features):,} features for each of {counted(report.row_count, report.per)}, from {view}."
+    if report.name is not None:
+        changed = counted(report.node_properties_written + report.relationships_updated, "list")
+        yield f"Stored as {report.name!r}, in the property {report.write_property}: {changed} changed."
 
 
 def _ranks(finder: Finder, finding: Finding | None, count: int) -> Array:

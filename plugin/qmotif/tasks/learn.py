@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from qmotif.config import Config, job_keys
 from qmotif.models.recipe import Recipe
 from qmotif.models.saved import SavedModel, built_in
+from qmotif.report import WritePart
 from qmotif.report.learning import LearnPart, LearnReport, RowsPart, Validation
 from qmotif.sinks.files import whole_file
 from qmotif.sources.network import Network
@@ -24,6 +26,8 @@ from qmotif.tasks.features import needs
 
 __all__ = ["LearnResult", "needs", "perform", "summary"]
 
+_DEFAULT_NAME = "model"
+_NOT_RECORDED = ("model", "write", "name", "overwrite", "concurrency")
 _FEW_CASES = 20
 """With fewer, a model was clearly worse than with all in the benchmarks, and its check is noisy."""
 
@@ -69,7 +73,7 @@ def perform(run: Run) -> LearnResult:
         "scenarios": built_in().content["taught"]["scenarios"],
         "cases": [*built_in().content["taught"]["cases"], *labels.names],
         "period": _period(network),
-        "options": run.config.model_dump(mode="json", by_alias=True, exclude_defaults=True),
+        "options": _options(run.config),
         **counts.model_dump(),
     }
     model = SavedModel.learned(taught.rings, base, taught.scorer, recipe, record)
@@ -82,7 +86,8 @@ def perform(run: Run) -> LearnResult:
         warnings=[*bank.warnings, *labels.warnings, *description.warnings],
     )
     report = LearnReport(**dict(counts) | dict(rows) | dict(read), compute_millis=run.lap())
-    return LearnResult(report.plus(rows).plus(counts), model)
+    report = report.plus(rows).plus(counts)
+    return LearnResult(report.plus(_store(run, model)) if run.config.write else report, model)
 
 
 def summary(result: LearnResult) -> Iterator[Line]:
@@ -108,6 +113,23 @@ def summary(result: LearnResult) -> Iterator[Line]:
     if report.past_only:
         yield "The built-in model had the whole period in view, and the learned one only the past."
     yield f"The model's checksum is {report.model_checksum}."
+    if report.name is not None:
+        yield f"It is stored as {report.name!r}, which the option model can name."
+
+
+def _options(config: Config) -> dict[str, object]:
+    """Those that shaped the model. It gets passed on, so no path or address is among them."""
+    given = config.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    return {key: given[key] for key in job_keys() if key in given and key not in _NOT_RECORDED}
+
+
+def _store(run: Run, model: SavedModel) -> WritePart:
+    from qmotif.database.models import put_model
+
+    assert run.database is not None
+    name, overwrite = run.config.name or _DEFAULT_NAME, run.config.overwrite
+    warnings = put_model(run.database, name, model.checksum, model.text(), overwrite, run.guard)
+    return WritePart(name=name, write_millis=run.lap(), warnings=warnings)
 
 
 def _doubts(cases: int, checked: Validation) -> Iterator[str]:

@@ -10,13 +10,13 @@ import polars as pl
 from qmotif.config import Config
 from qmotif.display import html_table
 from qmotif.models.reasons import chances_and_reasons
-from qmotif.report.learning import FeaturesReport, RowsPart
+from qmotif.report.learning import Columns, FeaturesReport, RowsPart
 from qmotif.sources.network import Needs
 from qmotif.stages.bank import bank_of
 from qmotif.stages.describing import Description
+from qmotif.stages.elements import rows_of_accounts, rows_of_payments, streamed
 from qmotif.stages.finder import Finder
 from qmotif.stages.model import model_of, read_with
-from qmotif.stages.payments import identified
 from qmotif.stages.run import Run
 from qmotif.summaries import Line, on_reading
 from qmotif.summaries.lines import counted
@@ -33,6 +33,7 @@ class ScoreResult:
     report: FeaturesReport = field(repr=False)
     """What was read, and the model's checksum."""
     _frame: pl.DataFrame = field(repr=False)
+    _elements: pl.DataFrame = field(repr=False)
 
     def to_frame(self) -> pl.DataFrame:
         """id, source, target, amount, time, score and why. For accounts: node, score and why."""
@@ -48,6 +49,8 @@ class ScoreResult:
 
 
 def needs(config: Config) -> Needs:
+    if config.write:
+        raise InputError("score stores nothing. Leave write out.")
     if config.model is None:
         raise InputError(
             "score needs a model (--model). `qmotif learn` makes one from your labels."
@@ -66,22 +69,16 @@ def perform(run: Run) -> ScoreResult:
     description = Description(run, network, finder, recipe, model.base)
     if recipe.per == "account":
         scored = chances_and_reasons(scorer, description.describer.of_accounts(run.runner))
-        frame = (
-            pl.DataFrame({"node": network.names})
-            .hstack(scored[finder.holders])
-            .filter(network.named)
-        )
+        rows = rows_of_accounts(network)
+        frame = rows.frame.hstack(scored[finder.holders[network.named]])
     else:
         parts = description.describer.in_parts(
             description.payments, partial(chances_and_reasons, scorer), run.runner
         )
         scored = pl.concat([*parts, pl.DataFrame({"score": [0.0], "why": [_NO_FLOW]})])
         places = description.by_row(description.payments, -1)
-        frame = (
-            identified(run, network)
-            .select("id", "source", "target", "amount", "time")
-            .hstack(scored[places])
-        )
+        rows = rows_of_payments(run, network)
+        frame = rows.frame.select("id", "source", "target", "amount", "time").hstack(scored[places])
     part = RowsPart(
         per=recipe.per,
         past_only=recipe.past_only,
@@ -91,7 +88,14 @@ def perform(run: Run) -> ScoreResult:
         warnings=[*bank.warnings, *finder.services.warnings(), *description.warnings],
     )
     report = FeaturesReport(**dict(part) | dict(read), compute_millis=run.lap()).plus(part)
-    return ScoreResult(report, frame)
+    return ScoreResult(report, frame, rows.elements)
+
+
+def stream(result: ScoreResult) -> Columns:
+    frame = result.to_frame().select(
+        pl.first().cast(pl.String).alias("id"), pl.exclude("id", "node", "source", "target")
+    )
+    return streamed(result._elements.hstack(frame), pl.DataFrame(), "run `qmotif score`")
 
 
 def summary(result: ScoreResult) -> Iterator[Line]:

@@ -16,7 +16,7 @@ import numpy as np
 import qmotif
 from qmotif.database.connection import Database
 from qmotif.database.jobs import Job
-from qmotif.registry import JOBS
+from qmotif.registry import JOBS, WRITING_JOBS
 from qmotif.sidecar.perform import perform
 from qmotif.sidecar.warmup import steps
 from quantum_core.runtime.kernel_cache import KernelCache
@@ -33,7 +33,7 @@ KernelCache.load_overload = name_and_load
 with Database() as database:
     (row,) = database.read("MATCH (a)-->(b) RETURN [a.id, b.id] AS nodes LIMIT 1")
     for name in JOBS:
-        if not name.endswith(".write"):
+        if name not in (*WRITING_JOBS, "score.stream"):  # That needs a model, and so labels.
             perform(database, Job({"task": name, "nodeKey": "id", **row}), None, silent)
     for options in ({"motif": "cycle3", "k": 8}, {"motif": "M5", "timeProperty": "time", "window": "3d"}):
         perform(database, Job({"task": "cluster.stats", **options}), None, silent)

@@ -11,7 +11,9 @@ import numpy as np
 from qmotif.database.connection import Database, OverloadError, Transaction, in_parts
 from qmotif.database.cypher import query
 from qmotif.database.migrations import migrate, pending
+from qmotif.database.models import remove_models
 from qmotif.sinks.neo4j.difference import NODE_COLUMNS, Change, Clusters, Difference
+from qmotif.sinks.neo4j.features import FeatureStore
 from qmotif.sinks.neo4j.rings import forget, has_history, retire, ring_ids
 from qmotif.sinks.neo4j.stored import Stored, holder
 from qmotif.sinks.neo4j.witness import Witness
@@ -76,9 +78,11 @@ class Writer:
         pending(self.database)
         none = np.empty(0, np.int32)
         stored = Stored(self.database, name, none)
-        rings = self._clean_rings(name, overwrite)
-        if stored.revision is None and (rings.counts or rings.warnings):
-            return rings
+        others = self._clean_rings(name, overwrite)
+        # After the rings, whose runs may have been the last to rely on a model.
+        is_known = self._clean_learning(name, overwrite, others)
+        if stored.revision is None and (is_known or others.counts or others.warnings):
+            return others
         if stored.revision is None:
             names = [row["name"] for row in stored.enrichments]
             return Written(warnings=[f"No enrichment is named {name!r}. {suggest(name, names)}"])
@@ -92,9 +96,25 @@ class Writer:
         written = self._converge(stored, plan, partial(_send, None), keep=False)
         return replace(
             written,
-            counts=written.counts + rings.counts,
-            warnings=written.warnings + rings.warnings,
+            counts=written.counts + others.counts,
+            warnings=written.warnings + others.warnings,
         )
+
+    def _clean_learning(self, name: str, overwrite: bool, written: Written) -> bool:
+        """Says whether features or a model had the name."""
+        features = FeatureStore(self.database, name, overwrite, self._progress).clean()
+        lists, changed = features or (0, 0)
+        models, kept = remove_models(self.database, name, overwrite)
+        written.counts += Counter(features_deleted=lists, models_deleted=models)
+        for count, what in (
+            (changed, "Lists of features that were kept, since you have changed them"),
+            (kept, "Models that were kept, for a run on record, a schedule or a note of yours"),
+        ):
+            if count:
+                written.warnings.append(
+                    f"{what}: {count:,}. overwrite (--overwrite) removes such ones too."
+                )
+        return features is not None or bool(models or kept)
 
     def _clean_rings(self, name: str, overwrite: bool) -> Written:
         def remove(ids: list[int]) -> int:

@@ -229,6 +229,55 @@ public final class Rows {
       Long run,
       List<String> readingNotes) {}
 
+  public record Features(
+      String id,
+      Object payment,
+      Node node,
+      Map<String, Object> features,
+      Long ring,
+      List<String> warnings) {}
+
+  public record StoredFeatures(
+      String jobId,
+      String name,
+      String writeProperty,
+      String per,
+      Long rowCount,
+      List<String> features,
+      Long nodePropertiesWritten,
+      Long relationshipsUpdated,
+      Long readMillis,
+      Long computeMillis,
+      Long writeMillis,
+      List<String> warnings,
+      Map<String, Object> configuration) {}
+
+  public record Learned(
+      String jobId,
+      String name,
+      String modelChecksum,
+      String per,
+      Long caseCount,
+      Long badCount,
+      Long cleanCount,
+      Long unlabelledCount,
+      Map<String, Object> validation,
+      List<String> warnings,
+      Map<String, Object> configuration) {}
+
+  public record Scored(
+      String id,
+      Object payment,
+      Node node,
+      Node source,
+      Node target,
+      Double amount,
+      Object time,
+      Double score,
+      String why,
+      String modelChecksum,
+      List<String> warnings) {}
+
   public record Counts(Node node, Map<String, Object> counts) {}
 
   public record Member(Node node, Long communityId) {}

@@ -1,0 +1,2 @@
+MATCH <<holder>> WHERE x[$check] IS NOT NULL
+RETURN collect(id(x)) AS ids

@@ -1,0 +1,2 @@
+(x[$property] IS NULL OR
+<<features/is_ours>>)

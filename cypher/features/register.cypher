@@ -1,0 +1,2 @@
+MERGE (set:MotifFeatures {name: $name})
+SET set += $values, set.writtenAt = CASE WHEN $isWhole THEN datetime() END

@@ -1,0 +1,2 @@
+MATCH (set:MotifFeatures {name: $name})
+DELETE set

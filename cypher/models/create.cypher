@@ -1,0 +1,1 @@
+CREATE (:MotifModel {name: $name, number: $number, checksum: $checksum, text: $text, storedAt: datetime()})

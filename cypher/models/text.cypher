@@ -1,0 +1,2 @@
+MATCH (model:MotifModel {name: $name, number: $number})
+RETURN model.text AS text

@@ -1,0 +1,1 @@
+NOT key STARTS WITH 'motifFeatures'
