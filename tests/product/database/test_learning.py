@@ -45,7 +45,7 @@ def test_the_labels_are_the_payments_as_they_were_last_judged(db):
     night = {"node_key": "id", "write": True}
     rings = qmotif.rings(db.uri, until="2024-01-31T01:30:00", top=1, **night).rings
     first = ring_of("a", rings).ring_id
-    with pytest.raises(InputError, match="No ring .* is confirmed"):
+    with pytest.raises(InputError, match=r"No ring .* is confirmed"):
         labelled(db)
     qmotif.review(db.uri, first, "confirmed")
     rings = qmotif.rings(db.uri, top=2, **night).rings
@@ -122,7 +122,7 @@ def test_a_name_passes_to_another_model_only_if_asked_and_the_first_stays(db, cl
     assert [row["checksum"] for row in cli("model", "list", db.uri).rows] == [first, other.checksum]
     assert cli("model", "export", db.uri, "ours").out == other.text()
     assert cli("model", "export", db.uri, first).out == built_in().text()
-    with pytest.raises(InputError, match="No model is stored.*Nor is it a file"):
+    with pytest.raises(InputError, match=r"No model is stored.*Nor is it a file"):
         qmotif.rings(db.uri, model="our")
 
     assert "Models that were kept" in qmotif.clean("ours").warnings[0]
@@ -178,7 +178,7 @@ def test_a_list_that_the_user_has_changed_is_theirs(db, value):
     qmotif.features(db.uri, per="account", write=True)
     mine = db.value(f"MATCH (a {{id: 'a'}}) SET a.motifFeatures = {value} RETURN a.motifFeatures")
     before = str(db.snapshot())
-    with pytest.raises(InputError, match="did not write: 1. Nothing was changed"):
+    with pytest.raises(InputError, match=r"did not write: 1\. Nothing was changed"):
         qmotif.features(db.uri, per="account", write=True)
     assert str(db.snapshot()) == before
     assert "you have changed them: 1" in qmotif.clean("features").warnings[0]

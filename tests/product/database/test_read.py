@@ -177,7 +177,7 @@ def test_migrations_are_safe_twice_and_side_by_side(unmigrated, cli):
     assert unmigrated.value(
         "MATCH (m:MotifMigration) WITH m ORDER BY m.version RETURN collect(m.version)"
     ) == [1, 2, 3, 4, 5]
-    assert len(unmigrated("SHOW CONSTRAINTS")) == 8
+    assert len(unmigrated("SHOW CONSTRAINTS")) == 10
     assert cli("migrate").err == "The database is up to date.\n"
 
 

@@ -12,7 +12,7 @@ from qmotif import InputError
 from qmotif.local.synthetic import EXCHANGE, town_payments
 from tests.support import ROOT, eventually
 
-OPTIONS = {"node_key": "id", "max_expected": 0.001}
+OPTIONS = {"node_key": "id", "max_expected": 0.1}
 NOW = datetime.now(UTC).replace(tzinfo=None)
 RINGS = """
 MATCH (r:MotifRing)
@@ -36,8 +36,8 @@ def stored(db):
 
 
 def test_neo4j_gives_the_files_rings_also_from_payment_nodes(db, sidecar, town):
-    expected = qmotif.rings(town[0], max_expected=0.001)
-    rows = db("CALL qmotif.rings.stream({maxExpected: 0.001})")
+    expected = qmotif.rings(town[0], max_expected=0.1)
+    rows = db("CALL qmotif.rings.stream({maxExpected: 0.1})")
     assert {frozenset(node["id"] for node in row["nodes"]) for row in rows} == {
         frozenset(ring.members) for ring in expected.rings
     }
@@ -120,7 +120,7 @@ def test_three_nights(db, sidecar, pay):
         report = db.value("CALL qmotif.wait($id) YIELD report RETURN report", id=job[0]["id"])
         return [report[key] for key in ("newRings", "grownRings", "goneRings")]
 
-    config = {"task": "rings.write", "since": "now-30d", "maxExpected": 0.001}
+    config = {"task": "rings.write", "since": "now-30d", "maxExpected": 0.1}
     db("CALL qmotif.schedule.create('w', '0 0 1 1 *', $config)", config=config)
     pay("abcdefgh", 9000, 3)
     pay("stuvwxyz", 5000, 9)
@@ -258,5 +258,7 @@ def test_nights_on_real_payments(db, data, name):
     changes = night(since=end - 86_400)[1]
     assert holder not in changes["gone"]
     assert holder in [row["ringId"] for row in db(TO_REVIEW)]
-    assert set(night()[1]["returned"]) >= set(changes["gone"])
+    assert set(night()[1]["returned"]) >= set(changes["gone"]), {
+        ring_id: (ring["expected"], ring.get("mergedInto")) for ring_id, ring in stored(db).items()
+    }
     assert {stored(db)[ring.ring_id]["note"] for ring in rings} == {"Seen."}
