@@ -70,7 +70,7 @@ def rows_on_record(network: Network, rings: Sequence[Sequence[RecordedPayment]])
     rows = np.flatnonzero(is_wanted[graph.sources] & is_wanted[graph.targets])
     live = defaultdict[object, list[int]](list)
     for row, payment in zip(rows, recorded(replace(network, origins=None), rows), strict=True):
-        live[payment.identity].append(row)
+        live[payment.identity].append(int(row))
     copies = (Counter(payment.identity for payment in ring) for ring in rings)
     return [
         np.array([row for one, most in own.items() for row in live[one][:most]], np.int64)

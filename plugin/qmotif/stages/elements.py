@@ -38,7 +38,9 @@ def rows_of_payments(run: Run, network: Network) -> Rows:
     assert network.origins is not None
     elements = pl.DataFrame(
         {
-            "payment": pl.Series([next(iter(ids), None) for ids in network.origins], dtype=str),
+            "payment": pl.Series(
+                [next(iter(ids), None) for ids in network.origins], dtype=pl.String
+            ),
             "source": network.element_ids_of(graph.sources),
             "target": network.element_ids_of(graph.targets),
         }

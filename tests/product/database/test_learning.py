@@ -84,13 +84,14 @@ def test_a_confirmed_ring_is_news_of_other_rings_alone(db):
     assert (after.watched, after.revision, after.needs_review) == ([], judged.revision, False)
     assert "confirmed" not in after.reason
     later = payments.filter(pl.col("payer").is_in([*"stuvwxy"])).with_columns(
-        pl.col("payer", "payee").str.to_uppercase().replace("U", "a"),
+        pl.col("payer", "payee").str.to_uppercase().replace("U", "d"),
         pl.col("time").dt.offset_by("50d"),
         pl.col("txn_id") + "b",
     )
     qmotif.load(later)
     other = ring_of("S", qmotif.rings(db.uri, **night).rings)
-    assert (other.watched, "confirmed ring" in other.reason) == (["a"], True)
+    assert other.ring_id != before.ring_id
+    assert (other.watched, "confirmed ring" in other.reason) == (["d"], True)
 
 
 def test_what_the_bank_knows_reaches_the_rings(db, write):
@@ -103,7 +104,8 @@ def test_what_the_bank_knows_reaches_the_rings(db, write):
     options = {"internal_label": "Internal", "watch_labels": "Sanctioned"}
     ring = ring_of("b", qmotif.rings(db.uri, owner_relationship="HAS_ACCOUNT", **options).rings)
     assert set(ring.members) == {*"abcdefg", "c2"}
-    assert (ring.members["c"], ring.members["c2"]) == ("intermediary", "intermediary")
+    figures = dict(zip(ring.members, ring.activity, strict=True))
+    assert (figures["c"].owner, figures["c2"].owner, figures["c2"].put_in) == ("C1", "C1", 0)
     assert (ring.members["f"], ring.watched) == ("external", ["e"])
     assert "C1" in ring.reason
 
