@@ -16,6 +16,7 @@ import pytest
 import qmotif
 from qmotif.local.home import Home
 from qmotif.local.server import Server, free_port
+from tests.product.database.test_learning import labelled
 from tests.support import PASSWORD, ROOT, TWO_RINGS, Db, Sidecar, eventually, missing
 
 COMMITS = {"0.1.0": "2fbb48d", "0.2.0": "17ef3e4", "0.3.0": "5182ad9"}
@@ -202,14 +203,18 @@ def test_the_third_releases_verdicts_get_their_evidence(db, tmp_path, cli):
         rings = qmotif.stored_rings(db.uri)
         return {r.ring_id: (r.status, r.note, r.amount, [p.id for p in r.payments]) for r in rings}
 
+    def taught():
+        return labelled(db, node_key="accountNumber")[0]
+
     before, graph = seen(), db.snapshot()
+    assert taught() == {"ring 1": "abcd", "clean": "kl"}
     assert before[1] == ("confirmed", "Filed.", 9000, ["T0", "T1", "T2", "T3"])
     assert before[2] == ("dismissed", None, 8994, ["T6", "T7"])
     assert db.snapshot() == graph
     with pytest.raises(neo4j.exceptions.ClientError, match="qmotif migrate"):
         db("CALL qmotif.rings.review(1, {status: 'dismissed'})")
     assert "Applied migration 5" in cli("migrate").err
-    assert seen() == before
+    assert (seen(), taught()) == (before, {"ring 1": "abcd", "clean": "kl"})
     (verdict,) = db("CALL qmotif.rings.history(1)")
     assert (verdict["event"], verdict["status"], verdict["note"]) == (
         "verdict",

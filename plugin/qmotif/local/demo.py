@@ -145,7 +145,7 @@ def _call(database: Database, text: Cypher, say: Say, progress: Progress) -> Row
 
 
 def _show_rings(found: RingsResult, planted: dict[str, set[str]], show: Say) -> None:
-    show("\nThe rings in the synthetic payments, the rarest first:\n")
+    show("\nThe rings in the synthetic payments, the strongest first:\n")
     recovered, alarms = set(), 0
     for ring in found.rings:
         members = set(ring.members)

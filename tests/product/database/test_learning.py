@@ -57,7 +57,7 @@ def test_the_labels_are_the_payments_as_they_were_last_judged(db):
     qmotif.review(db.uri, first, "confirmed")
     before = db.snapshot()
     both = {f"ring {first}": "abcdefg", "clean": "stuvwxy"}
-    assert labelled(db) == labelled(db, node_key="id", since="2024-01-20") == (both, [])
+    assert labelled(db) == labelled(db, since="2024-01-20") == (both, [])
     assert db.snapshot() == before
 
     # Restored from an archive, all has other element ids, and one payment is missing.

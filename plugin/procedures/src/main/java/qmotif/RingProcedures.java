@@ -18,7 +18,7 @@ import org.neo4j.procedure.Procedure;
 /** The procedures that search for rings. */
 public class RingProcedures extends Procedures {
   @Procedure(name = "qmotif.rings.stream", mode = READ, eager = true)
-  @Description("Yields the suspicious groups of accounts, the rarest first, with their payments.")
+  @Description("Yields suspicious groups of accounts, the strongest first, with their payments.")
   public Stream<Rows.Ring> stream(
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
     Fields job = ask("rings.stream", config, Map.of());
