@@ -89,7 +89,7 @@ def test_a_confirmed_ring_is_news_of_other_rings_alone(db):
         pl.col("txn_id") + "b",
     )
     qmotif.load(later)
-    other = ring_of("S", qmotif.rings(db.uri, **night).rings)
+    other = ring_of("S", qmotif.rings(db.uri, since="2024-02-15", **night).rings)
     assert other.ring_id != before.ring_id
     assert (other.watched, "confirmed ring" in other.reason) == (["d"], True)
 
@@ -97,7 +97,7 @@ def test_a_confirmed_ring_is_news_of_other_rings_alone(db):
 def test_what_the_bank_knows_reaches_the_rings(db, write):
     """C1 is paid on c, and pays on from c2."""
     payments = bank_payments().with_columns(pl.col("payer").replace("c", "c2"))
-    owners = write("owner,account\nC1,c\nC1,c2\n", "owners.csv")
+    owners = write("owner,account\nC0,a\nC1,c\nC1,c2\n", "owners.csv")
     qmotif.load(payments, payment_label="Transaction", owners_file=owners)
     db("MATCH (a:Account) WHERE a.accountNumber <> 'f' SET a:Internal")
     db("MATCH (a:Account {accountNumber: 'e'}) SET a:Sanctioned")
@@ -107,7 +107,7 @@ def test_what_the_bank_knows_reaches_the_rings(db, write):
     figures = dict(zip(ring.members, ring.activity, strict=True))
     assert (figures["c"].owner, figures["c2"].owner, figures["c2"].put_in) == ("C1", "C1", 0)
     assert (ring.members["f"], ring.watched) == ("external", ["e"])
-    assert "C1" in ring.reason
+    assert "a (owned by C0) put in 9,000.00" in ring.reason
 
 
 def test_a_name_passes_to_another_model_only_if_asked_and_the_first_stays(db, cli, tmp_path):
