@@ -45,7 +45,7 @@ _ONLY_FOR = {
     "rewirings": ("profile",),
     "previous": ("cluster",),
     "error_rate": ("estimate",),
-    "accounts": ("rings",),
+    "accounts": ("rings", "create"),  # `schedule create` was released with it.
     "labels_file": ("learn",),
     "case_files": ("backtest",),
     "services_file": (*_SEARCHES, "trace"),
