@@ -219,9 +219,6 @@ class _LearningModel(TypedDict, total=False):
 class _LearningLabelProperty(TypedDict, total=False):
     label_property: str | int | None
     """The property or column of each payment's case, or of true and false."""
-
-
-class _LearningVerdicts(TypedDict, total=False):
     verdicts: str | None
     """The name of stored rings whose verdicts are the labels."""
 
@@ -618,7 +615,6 @@ class LearnOptions(
     _Services,
     _Features,
     _LearningLabelProperty,
-    _LearningVerdicts,
     _BankOwnerRelationship,
     _BankInternalLabel,
     _PaymentsWeighting,

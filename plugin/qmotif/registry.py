@@ -117,7 +117,7 @@ TASKS = {
         Task(
             "backtest",
             "Print how well rings finds cases that are planted in the payments, or labelled.",
-            (*_SEARCH, "Backtests", "label_property", "name"),
+            (*_SEARCH, "Backtests", "label_property", "verdicts", "name"),
             jobs=("backtest",),
             files={
                 "payments": (

@@ -80,6 +80,8 @@ class Given(NamedTuple):
     """Finer differences of time give only the order, and no wait."""
     learned: Array | None = None
     """By row of the graph: a learned model's log-odds that the payment is part of a scheme."""
+    judged: Array | None = None
+    """Marks the rows of the graph that are in the cases which made the suspects so."""
 
 
 class Background(NamedTuple):

@@ -17,6 +17,10 @@ class Hints(NamedTuple):
     """The share of it that is a watched account's money, as `trace` follows that."""
     suspect: Array | None
     """Whether a watched or suspect account pays or gets it."""
+    judged: Array | None
+    """Whether it is in a case that made accounts suspect, which is no evidence for itself."""
+    listed: Array | None
+    """Whether a watched account pays or gets it."""
     under: Array | None
     """Whether it is just under the threshold. Less where such sums are common."""
     worth: float
@@ -25,10 +29,12 @@ class Hints(NamedTuple):
     @classmethod
     def of(cls, background: Background) -> "Hints":
         ledger, given, constants = background.ledger, background.given, background.constants
-        watched = suspect = under = None
+        watched = suspect = listed = under = None
+        judged = None if given.judged is None else given.judged[ledger.rows]
         if given.watched is not None and given.watched.any():
             trail = follow(ledger, np.flatnonzero(given.watched), given.stops, Question())
             watched = (trail.traced + trail.suspected) / ledger.amounts.clip(np.finfo(float).tiny)
+            listed = given.watched[ledger.payers] | given.watched[ledger.payees]
         if given.suspects is not None and given.suspects.any():
             suspect = given.suspects[ledger.payers] | given.suspects[ledger.payees]
         if given.threshold is not None:
@@ -36,7 +42,7 @@ class Hints(NamedTuple):
             is_under = (ledger.amounts >= least) & (ledger.amounts < given.threshold)
             rarity = np.log(background.linked.sum() / max(1, (is_under & background.linked).sum()))
             under = (is_under & ~background.habits.routine) * min(1, rarity / constants.hint)
-        return cls(watched, suspect, under, constants.hint)
+        return cls(watched, suspect, judged, listed, under, constants.hint)
 
     def tie(self, links: Weighed) -> Weighed:
         """Two payments with one hint belong together, the watched money's whatever else is seen."""
@@ -60,7 +66,11 @@ class Hints(NamedTuple):
             parts["threshold"] = self.worth * np.bincount(labels, self.under) / sizes
             scores = scores + parts["threshold"]
         if self.suspect is not None:
-            parts["watch"] = self.worth * (np.bincount(labels, self.suspect) > 0)
+            suspect, judged, listed = (
+                np.zeros(len(sizes), bool) if marks is None else np.bincount(labels, marks) > 0
+                for marks in (self.suspect, self.judged, self.listed)
+            )
+            parts["watch"] = self.worth * (listed | suspect & ~judged)
         if self.watched is not None:
             is_theirs = np.bincount(labels, self.watched) > sizes / 2
             lifted = np.logaddexp(0, scores + self.worth) - scores

@@ -40,12 +40,15 @@ _ROUNDS = 2
 
 
 class Effort(NamedTuple):
-    """How many trees each forest gains in one teaching, and the fewest links in a leaf."""
+    """How many trees each forest gains in one teaching, and what a leaf must hold."""
 
     links: int = 200
     bridges: int = 140
     rings: int = 300
     least: int = 200
+    """Links."""
+    doubt: float = 3
+    """The sum of p (1 - p) over its rows. Where the model is surely wrong, that is small."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,7 @@ class Model:
         Those should be others, since a model does too well on what it was taught.
         """
         random = np.random.default_rng(seed)
-        grow = partial(_grown, seed=seed)
+        grow = partial(_grown, seed=seed, min_sum_hessian_in_leaf=effort.doubt)
         rows = [lesson.of_links(self.links.features, random) for lesson in first]
         settings = {
             "learning_rate": 0.15,
@@ -219,4 +222,4 @@ def _grown(
     if len(np.unique(truth)) < 2:  # A few cases may show no bridge, or no mistake.
         return forest
     signs = {**signs, **LEARNED["links"], **LEARNED["bridges"], **LEARNED["rings"]}
-    return forest.fit(columns, truth, weights, trees, signs, min_sum_hessian_in_leaf=3, **settings)
+    return forest.fit(columns, truth, weights, trees, signs, **settings)

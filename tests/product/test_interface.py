@@ -20,6 +20,7 @@ from qmotif.registry import OPTIONS
 
 FUNCTIONS = [name for name in qmotif.__all__ if name.islower()]
 NEED_NEO4J = ["clean", "erase", "export", "history", "load", "review", "stored_rings"]
+NEED_NEO4J += ["export_model", "store_model"]
 HOSTILE = '<img src=x onerror="alert(1)">&amp;$x$'
 
 

@@ -39,6 +39,11 @@ class Learning(Group):
         "Learning", None, "The name of stored rings whose verdicts are the labels."
     )
 
+    @property
+    def has_labels(self) -> bool:
+        """On payments."""
+        return self.label_property is not None or self.verdicts is not None
+
 
 class LearningFiles(Group):
     labels_file: File | None = option(

@@ -54,6 +54,7 @@ class Finder:
             run.rules.window,
             # Where a balance orders a day's payments, they were put a millisecond apart.
             (network.scale.per_second or 1) if len(network.ordered) else None,
+            judged=bank.judged,
         )
 
     def find(self, model: Model, learned: Array | None = None) -> Finding | None:

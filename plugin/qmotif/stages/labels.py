@@ -50,6 +50,8 @@ def labels_of(run: Run, network: Network, per: str, holders: Array) -> Labels:
 
 def of_payments(run: Run, network: Network) -> Labels:
     if run.config.verdicts is not None:
+        if run.config.label_property is not None:
+            raise InputError("Give one kind of labels: labelProperty or verdicts.")
         return _of_verdicts(run, network, run.config.verdicts)
     cases, names = cases_of(network, run.config)
     return Labels(cases, _cleared(network), names, [])

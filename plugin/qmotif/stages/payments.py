@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from qmotif.config import Config
 from qmotif.payment import Payment
 from qmotif.sources.network import Network
 from qmotif.sources.table import as_text
-from qmotif.stages.run import Run
 from quantum_core.runtime.arrays import Array
 
 
@@ -41,14 +39,6 @@ def _columns(network: Network, rows: Array) -> dict[str, list[Any]]:
     elif origins is not None:
         columns["element_ids"] = [ids.tolist() for ids in origins[rows]]
     return columns
-
-
-def identified(run: Run, network: Network) -> pl.DataFrame:
-    """All payments of what the run read, as `frame_of` gives them."""
-    network.require_named(np.union1d(network.graph.sources, network.graph.targets))
-    if run.database is not None:
-        network = run.source.excerpt(network, np.arange(len(network.graph.sources)))
-    return frame_of(network, run.config, run.file)
 
 
 def frame_of(network: Network, config: Config, file: str | None) -> pl.DataFrame:

@@ -48,6 +48,7 @@ def reason_of(ring: Ring, ledger: Mapping[Any, Entry], hub: Entry | None, scale:
         _on_sources(ring, own),
         _on_outside(ring, outside, "came from"),
         _on_passing(entries, scale, by_date),
+        _on_owners(entries),
         _on_payments(ring, scale, by_date),
         _on_ends(ring, own, is_all=not outside),
         _on_outside(ring, outside, "went to"),
@@ -122,6 +123,21 @@ def _on_passing(entries: list[Entry], scale: Scale, by_date: bool) -> str:
         return text
     wait = "a wait" if len(waits) == 1 else "a median wait"
     return f"{text}, after {wait} of about {scale.duration(median(waits))}"
+
+
+def _on_owners(entries: list[Entry]) -> str:
+    owners = list(
+        dict.fromkeys(entry.owner for entry in entries if entry.owner and entry.is_funded)
+    )
+    if not owners:
+        return ""
+    names = [isolated(owner) for owner in owners]
+    who = (
+        _listed(names)
+        if len(owners) <= _MOST_NAMED
+        else f"{names[0]} and {len(owners) - 1:,} others"
+    )
+    return f"money came in on one account and left from another of the same owner: {who}"
 
 
 def _on_span(span: float, scale: Scale, by_date: bool) -> str:

@@ -22,7 +22,7 @@ from quantum_core.flows.constants import CONSTANTS
 from quantum_core.flows.rings import FlowRing
 from quantum_core.runtime.memory import release_freed
 
-_TWO_MONTHS = 58 * 86_400
+_TWO_MONTHS = 62 * 86_400
 _RINGS_AN_ACCOUNT = 3
 
 
@@ -122,7 +122,7 @@ class RingSearch:
         seconds = np.ptp(graph.times) / per_second if graph.times is not None and per_second else 0
         if 0 < seconds < _TWO_MONTHS and not len(network.history):
             yield (
-                "In under two months, a monthly payment looks like a one-off, and a payroll like "
+                "In about two months or less, a monthly payment looks like a one-off, and a payroll like "
                 "a fan-out."
             )
 

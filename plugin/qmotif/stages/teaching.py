@@ -25,7 +25,7 @@ _UNLABELLED = 0.5
 """How far an unlabelled row counts as clean. Most are, but nobody looked."""
 _SUSPECTED = 0.1
 """The same for one in a ring that the model lists already."""
-_EFFORT = Effort(links=60, bridges=30, rings=80, least=10)
+_EFFORT = Effort(links=60, bridges=30, rings=80, least=10, doubt=0.01)
 
 
 class Taught(NamedTuple):

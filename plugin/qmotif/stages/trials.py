@@ -14,7 +14,7 @@ from qmotif.sources.memory import MemorySource
 from qmotif.sources.network import Needs, Network
 from qmotif.sources.table import Nodes, as_text
 from qmotif.stages.bank import Bank
-from qmotif.stages.labels import cases_of
+from qmotif.stages.labels import Labels
 from quantum_core.errors import InputError
 from quantum_core.flows.names import Scenario
 from quantum_core.runtime.arrays import Array
@@ -31,17 +31,22 @@ class Trial(NamedTuple):
 
 
 def scenarios_of(config: Config) -> tuple[Scenario, ...]:
-    others = config.case_files or config.label_property
+    others = config.case_files or config.has_labels
     return tuple(dict.fromkeys(config.scenarios)) or (() if others else get_args(Scenario))
 
 
-def trials_of(network: Network, bank: Bank, config: Config) -> Iterator[Trial]:
-    if config.label_property:
+def trials_of(
+    network: Network, bank: Bank, config: Config, labels: Labels | None = None
+) -> Iterator[Trial]:
+    if labels is not None:
         if config.scenarios or config.case_files:
             raise InputError(
-                "With labelProperty nothing is planted. Leave out scenarios and caseFiles."
+                "With labelProperty or verdicts nothing is planted. Leave out scenarios and caseFiles."
             )
-        yield _trial(network, bank, *_labelled(network, config), config, _random(config, 0))
+        if config.verdicts:  # The verdicts would give their own cases away.
+            bank = bank._replace(confirmed=np.zeros_like(bank.confirmed))
+        planted = _labelled(network, labels)
+        yield _trial(network, bank, planted, labels.names, config, _random(config, 0))
         return
     given = _case_files(config, network)
     names = [*given, *scenarios_of(config)]
@@ -63,15 +68,15 @@ def _random(config: Config, trial: int) -> Generator:
     return np.random.default_rng([config.random_seed, trial])
 
 
-def _labelled(network: Network, config: Config) -> tuple[Planted, list[str]]:
-    graph, (cases, names) = network.graph, cases_of(network, config)
+def _labelled(network: Network, labels: Labels) -> Planted:
+    graph, cases, names = network.graph, labels.cases, labels.names
     in_order = (
         np.arange(len(cases)) if graph.times is None else np.argsort(graph.times, kind="stable")
     )
     in_order = in_order[cases[in_order] >= 0]
     rows = (in_order[cases[in_order] == case] for case in range(len(names)))
     origins = [origins_of(graph.sources[own], graph.targets[own]) for own in rows]
-    return Planted(graph, cases, origins, np.empty(0, int)), names
+    return Planted(graph, cases, origins, np.empty(0, int))
 
 
 def _case_files(config: Config, traffic: Network) -> dict[str, Scheme]:

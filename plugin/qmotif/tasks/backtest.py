@@ -16,6 +16,7 @@ from qmotif.report.backtest import BacktestPart, BacktestReport, CaseScore, CutS
 from qmotif.sinks.files import write_table
 from qmotif.sources.network import Needs
 from qmotif.stages.bank import bank_of
+from qmotif.stages.labels import of_payments
 from qmotif.stages.marking import CUTS, FOUND, Count, Marking
 from qmotif.stages.model import model_of, read_with
 from qmotif.stages.run import Run
@@ -102,16 +103,17 @@ def perform(run: Run) -> BacktestResult:
     if not len(network.graph.sources):
         raise InputError("No payment is left to plant cases among. Check the options.")
     read, bank = read_with(run, network, model), bank_of(run, network)
+    labels = of_payments(run, network) if config.has_labels else None
     cuts = sorted({*CUTS, config.max_expected})
     outcomes, counts = list[Outcome](), list[list[Count]]()
-    for number, trial in enumerate(trials_of(network, bank, config), start=1):
+    for number, trial in enumerate(trials_of(network, bank, config, labels), start=1):
         marking = Marking(run, trial, model)
         outcomes += marking.outcomes(number)
         counts.append([marking.count(cut) for cut in cuts])
-        run.runner.progress("Trials", 1 if config.label_property else number / config.trials)
+        run.runner.progress("Trials", 1 if config.has_labels else number / config.trials)
     if not outcomes:
         raise InputError("No payment of any case is in view. Lower hiddenShare.")
-    if not config.label_property:
+    if not config.has_labels:
         marking = Marking(run, without_cases(network, bank, config), model)
 
     record = model.content["taught"]
@@ -120,7 +122,7 @@ def perform(run: Run) -> BacktestResult:
     ordinary_rings, ordinary_share = marking.ordinary()
     part = BacktestPart(
         trials=len(counts),
-        planted=not config.label_property,
+        planted=not config.has_labels,
         mean_overlap=mean(overlaps),
         worst_overlap=min(overlaps),
         found=mean(overlap >= FOUND for overlap in overlaps),
@@ -137,7 +139,11 @@ def perform(run: Run) -> BacktestResult:
             for cut, (listed, found) in zip(cuts, np.mean(counts, axis=0).tolist(), strict=True)
         ],
         model_checksum=model.checksum,
-        warnings=[*bank.warnings, *marking.warnings, *_crowding(trial, config)],
+        warnings=[
+            *bank.warnings,
+            *marking.warnings,
+            *(labels.warnings if labels else _crowding(trial)),
+        ],
     )
     report = BacktestReport(**dict(part) | dict(read), compute_millis=run.lap()).plus(part)
     return BacktestResult(outcomes, report, run.origin, trial)
@@ -199,9 +205,9 @@ def _by_case(outcomes: list[Outcome], taught: set[str]) -> Iterator[CaseScore]:
         )
 
 
-def _crowding(trial: Trial, config: Config) -> Iterator[str]:
+def _crowding(trial: Trial) -> Iterator[str]:
     share = np.mean(trial.cases >= 0)
-    if share > _CROWDED and not config.label_property:
+    if share > _CROWDED:
         yield (
             f"In the last trial {share:.0%} of the payments were planted, which changes what counts "
             "as ordinary. Give more payments, or fewer scenarios."

@@ -342,7 +342,8 @@ def test_exports_hold_the_history_and_text_stays_text(bank, db, cli, tmp_path):
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium()).new_page()
         page.goto((tmp_path / "rings.html").as_uri())
-        rows = page.locator("table.history tbody tr").all_inner_texts()
+        page.wait_for_selector("#history")
+        rows = page.locator("#history tbody tr").all_inner_texts()
         assert (len(rows), note in rows[1], page.locator("img").count()) == (3, True, 0)
     assert "End it in .json" in cli("export", db.uri, "-o", tmp_path / "rings.txt").err
     assert "No rings are stored" in cli("export", db.uri, "--name", "ring").err

@@ -83,6 +83,7 @@ def test_a_confirmed_ring_is_news_of_other_rings_alone(db):
     after = ring_of("b", qmotif.rings(db.uri, **night).rings)
     assert (after.watched, after.revision, after.needs_review) == ([], judged.revision, False)
     assert "confirmed" not in after.reason
+    assert after.expected == pytest.approx(before.expected)
     later = payments.filter(pl.col("payer").is_in([*"stuvwxy"])).with_columns(
         pl.col("payer", "payee").str.to_uppercase().replace("U", "d"),
         pl.col("time").dt.offset_by("50d"),
@@ -92,6 +93,10 @@ def test_a_confirmed_ring_is_news_of_other_rings_alone(db):
     other = ring_of("S", qmotif.rings(db.uri, since="2024-02-15", **night).rings)
     assert other.ring_id != before.ring_id
     assert (other.watched, "confirmed ring" in other.reason) == (["d"], True)
+    assert other.breakdown["watch"] > 0
+    tested = qmotif.backtest(db.uri, verdicts="rings", top=3)
+    assert [(o.case, o.payments) for o in tested.outcomes] == [(f"ring {before.ring_id}", 7)]
+    assert not tested.report.planted
 
 
 def test_what_the_bank_knows_reaches_the_rings(db, write):

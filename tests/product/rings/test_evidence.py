@@ -98,6 +98,7 @@ def test_money_passes_through_an_owner_and_a_sweep_is_no_ring(write):
     result = qmotif.rings(frame, owners_file=write("\n".join(owners), "owners.csv"), **options)
     (ring,) = result.rings
     assert (ring.typology, ring.amount) == ("chain", 9000)
+    assert "of the same owner: C0 and 4 others" in ring.reason
     assert list(ring.members.values()) == ["origin", *["intermediary"] * 10, "destination"]
     assert (
         result.to_frame().filter(pl.col("node").is_in(["5001", "5002"]))["owner"].to_list()
