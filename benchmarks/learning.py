@@ -49,6 +49,7 @@ def parted(name):
         .select(*COLUMNS, "ring")
         .sort("time", maintain_order=True)
     )
+    frame = frame.filter(pl.col("amount") > 0)  # The others are not read.
     return frame, (frame["time"] > frame.drop_nulls("ring")["time"].median()).to_numpy()
 
 
