@@ -11,6 +11,8 @@ ENTRYPOINT ["tini", "-g", "--", "sh", "/startup/guard.sh", "/startup/docker-entr
 CMD ["neo4j"]
 
 FROM python:3.11-slim AS sidecar
+# LightGBM, which `learn` uses, needs OpenMP.
+RUN apt-get update && apt-get install -y --no-install-recommends libgomp1 && rm -rf /var/lib/apt/lists/*
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE docker/install.sh ./
 COPY cypher cypher
