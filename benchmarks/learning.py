@@ -7,6 +7,7 @@ from pathlib import Path
 import lightgbm
 import numpy as np
 import polars as pl
+from matplotlib.figure import Figure
 from sklearn.metrics import average_precision_score, roc_auc_score
 from sklearn.model_selection import StratifiedKFold
 
@@ -25,6 +26,7 @@ from benchmarks.processes import QMOTIF, measure
 from benchmarks.timing import best, ratio, ratio_table, row, table
 
 FILES = ("amlworld-varied", "amlsim", "amlgentex", "tide")
+COUNTS = (3, 6, 12, 24)
 BATCH = 128
 """The peer's own advice. It sees a whole batch at once."""
 CLASSIFIER = {
@@ -126,23 +128,29 @@ def payments(model):
         row(f"`{name}`", *(f"{cell:.2f}" for cell in cells), *rings)
 
 
-def curve(model, counts=(3, 6, 12, 24)):
+def curve(model):
     """Average precision by the number of labelled cases. The other cases stay in, unlabelled."""
-    table("file", *(f"{count} cases" for count in counts))
-    for name in ("amlworld-varied",):
-        frame, is_later = parted(name)
-        earlier = frame.filter(~is_later)
-        cases, cells = earlier["ring"].drop_nulls().unique().sort().shuffle(seed=0), []
-        for count in counts:
-            some = earlier.with_columns(
-                pl.when(pl.col("ring").is_in(cases.head(count).implode())).then("ring")
-            )
-            is_enough = count <= len(cases)
-            scores = (
-                scored(frame, learned(some, model, label_property="ring")) if is_enough else None
-            )
-            cells.append(f"{precision(frame, is_later, scores):.2f}" if is_enough else "")
-        row(f"`{name}`", *cells)
+    frame, is_later = parted("amlworld-varied")
+    earlier, precisions = frame.filter(~is_later), []
+    cases = earlier["ring"].drop_nulls().unique().sort().shuffle(seed=0)
+    for count in COUNTS:
+        is_labelled = pl.col("ring").is_in(cases.head(count).implode())
+        learned(
+            earlier.with_columns(pl.when(is_labelled).then("ring")), model, label_property="ring"
+        )
+        precisions.append(precision(frame, is_later, scored(frame, model)))
+    table("file", *(f"{count} cases" for count in COUNTS))
+    row("`amlworld-varied`", *(f"{value:.2f}" for value in precisions))
+    draw_curve(precisions)
+
+
+def draw_curve(precisions):
+    figure = Figure(figsize=(5.5, 3), layout="constrained")
+    axes = figure.subplots()
+    axes.plot(COUNTS, precisions, "o-", color="#17508c")
+    axes.set(xticks=COUNTS, ylim=(0, 1), xlabel="labelled cases", ylabel="average precision")
+    axes.set_title("amlworld-varied (simulated), scored on the later part", fontsize=10)
+    figure.savefig(Path(__file__).parents[1] / "docs/images/learning.png", dpi=90)
 
 
 def plain_totals(frame, nodes):
