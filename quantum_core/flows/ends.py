@@ -3,6 +3,7 @@
 Payment p has two ends: end 2p is at its payee, and end 2p + 1 at its payer.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -204,6 +205,12 @@ def _accumulate(
             run[payment] = max(0.0, gains[payment] + run[closest[payment]])
 
 
+def variety(background: Background, mean: Callable[[Array], Array]) -> Array:
+    """The spread of the amounts, as logarithms, in each group that `mean` averages over."""
+    logs = background.logs.astype(float)
+    return np.asarray(np.sqrt((mean(logs**2) - mean(logs) ** 2).clip(SMALL**2)))
+
+
 def _accounts(background: Background, accounts: Array, passes: Passes, partners: Array) -> Array:
     ledger, stops = background.ledger, background.stops
     counts = np.maximum(1, ledger.got.lengths + ledger.made.lengths)
@@ -222,7 +229,6 @@ def _accounts(background: Background, accounts: Array, passes: Passes, partners:
     first, last = np.full(ledger.accounts, np.inf), np.full(ledger.accounts, -np.inf)
     np.minimum.at(first, accounts, np.repeat(background.moments, 2))
     np.maximum.at(last, accounts, np.repeat(background.moments, 2))
-    logs = background.logs.astype(float)
     linked = counts[(counts > 1) & ~stops]
     usual = np.median(linked) if len(linked) else 1
     columns = (
@@ -233,7 +239,7 @@ def _accounts(background: Background, accounts: Array, passes: Passes, partners:
         np.log((last - first).clip(0) + background.tick),
         (paid - received) / most,
         passed / most,
-        np.sqrt((mean(logs**2) - mean(logs) ** 2).clip(SMALL**2)),
+        variety(background, mean),
         mean(background.habits.routine),
         stops,
         np.zeros(len(stops)) if background.given.outside is None else background.given.outside,

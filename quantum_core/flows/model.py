@@ -158,32 +158,37 @@ class Model:
 
     def with_learned(self) -> "Model":
         """The same, but ready to be taught what each payment's learned score is worth."""
-        forests = {name: getattr(self, name) for name in FORESTS}
-        widened = {n: Forest((*f.features, *LEARNED[n]), f.trees) for n, f in forests.items()}
+        widened = {
+            name: Forest((*forest.features, *LEARNED[name]), forest.trees)
+            for name, forest in self._forests.items()
+        }
         return Model(self.constants, **widened)
 
     def sizes(self) -> dict[str, list[int]]:
         """Each forest's number of features and of trees."""
-        forests = {name: getattr(self, name) for name in FORESTS}
-        return {name: [len(own.features), len(own.trees)] for name, own in forests.items()}
+        return {name: [len(own.features), len(own.trees)] for name, own in self._forests.items()}
 
     def as_it_was(self, sizes: Mapping[str, list[int]]) -> "Model":
         """Before it was taught further, when it had these `sizes`."""
         cut = {}
-        for name in FORESTS:
-            forest, (features, trees) = getattr(self, name), sizes[name]
+        for name, forest in self._forests.items():
+            features, trees = sizes[name]
             cut[name] = Forest(forest.features[:features], forest.trees[:trees])
         return Model(self.constants, **cut)
 
     def save(self) -> dict[str, Any]:
         """As plain data, for JSON."""
-        forests = {name: getattr(self, name).save() for name in FORESTS}
+        forests = {name: forest.save() for name, forest in self._forests.items()}
         return {"constants": self.constants._asdict(), **forests}
 
     @classmethod
     def load(cls, saved: Mapping[str, Any]) -> Self:
         forests = {name: Forest.load(saved[name]) for name in FORESTS}
         return cls(Constants(**saved["constants"]), **forests)
+
+    @property
+    def _forests(self) -> dict[str, Forest]:
+        return {name: getattr(self, name) for name in FORESTS}
 
     def _weighed(self, links: Links, columns: Columns) -> Weighed:
         return Weighed(links.one, links.other, rounded(self.links.weigh(columns)))

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from quantum_core.flows.background import rounded
-from quantum_core.flows.ends import OF_ACCOUNT, SMALL
+from quantum_core.flows.ends import OF_ACCOUNT, SMALL, variety
 from quantum_core.flows.forest import Columns
 from quantum_core.flows.links import Scene, named
 from quantum_core.flows.typologies import LEAST_PAIRS
@@ -130,8 +130,7 @@ def _means(scene: Scene, labels: Array, sizes: Array) -> dict[str, Array]:
         )
     for name, column in scene.of_payments(slice(None)).items():
         columns[name] = rounded(mean(column))
-    logs = background.logs.astype(float)
-    columns["variety"] = rounded(np.sqrt((mean(logs**2) - mean(logs) ** 2).clip(SMALL**2)))
+    columns["variety"] = rounded(variety(background, mean))
     first, last = _bounds(labels, len(sizes))
     columns["span"] = rounded(np.log(background.clock.apart(first, last)))
     columns["pace"] = rounded(np.log(background.gap(first, last) / sizes))
@@ -176,6 +175,7 @@ def _shapes(scene: Scene, labels: Array, sizes: Array) -> dict[str, Array]:
     circle = np.maximum.reduceat(np.bincount(circles)[circles], starts)
     own_share = np.bincount(members) / (ledger.got.lengths + ledger.made.lengths)[account_of]
     persons = np.maximum(total(is_person), 1)
+    passing = total((payers > 0) & (payees > 0))
     columns = {
         "payments": np.log(sizes),
         "accounts": np.log(count),
@@ -185,8 +185,8 @@ def _shapes(scene: Scene, labels: Array, sizes: Array) -> dict[str, Array]:
         "density": pairs / count,
         "circle": np.log(circle),
         "circle_share": (circle - 1) / (count - 1),
-        "passing": np.log1p(total((payers > 0) & (payees > 0))),
-        "passing_share": total((payers > 0) & (payees > 0)) / count,
+        "passing": np.log1p(passing),
+        "passing_share": passing / count,
         "fan_in": np.log(np.maximum.reduceat(payers, starts)),
         "fan_out": np.log(np.maximum.reduceat(payees, starts)),
         "own_share": total(own_share * is_person) / persons,
