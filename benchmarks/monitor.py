@@ -17,7 +17,7 @@ import qmotif
 from benchmarks.database import served
 from benchmarks.graphs import data_file
 from benchmarks.timing import best, row, table
-from qmotif.evidence import Ring
+from qmotif.ring_finding.report import Ring
 
 LAST_DAYS = 60
 """Alerts a day are counted over these. The replay starts earlier, since the cases do."""

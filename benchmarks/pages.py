@@ -12,10 +12,10 @@ from playwright.sync_api import sync_playwright
 
 import qmotif
 from benchmarks.timing import row, table
+from qmotif.config.times import Scale
+from qmotif.ring_finding.cases import case_of
 from qmotif.sources.network import Network
 from qmotif.sources.table import Nodes
-from qmotif.stages.cases import case_of
-from qmotif.times import Scale
 from quantum_core.flows.rings import FlowRing
 from quantum_core.graphs.graph import Graph
 

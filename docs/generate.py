@@ -8,7 +8,7 @@ from docs.reference import reference_page
 from docs.typed_options import options_module
 from qmotif.config import LOCAL_GROUPS, Config, job_keys
 from qmotif.database.cypher import query
-from qmotif.option_types import choices, default_of
+from qmotif.hints.option_types import choices, default_of
 from qmotif.registry import JOBS
 
 INTRODUCTION = """\
@@ -44,7 +44,7 @@ def options_page():
 
 GENERATED = {
     # First, since the functions that the reference describes import it.
-    "plugin/qmotif/options.py": options_module,
+    "plugin/qmotif/hints/options.py": options_module,
     "docs/options.md": options_page,
     "docs/features.md": features_page,
     "docs/reference.md": reference_page,

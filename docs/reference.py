@@ -10,8 +10,8 @@ from itertools import groupby, pairwise
 
 import qmotif
 from qmotif.config import Config
+from qmotif.hints.signatures import OPTIONS_HEADING
 from qmotif.registry import OPTIONS
-from qmotif.signatures import OPTIONS_HEADING
 
 HEAD = """\
 # Python reference
@@ -68,7 +68,10 @@ def call(function):
 
 
 def members(kind):
-    """Those that have a docstring."""
+    """Those that have a docstring, with those of a base that only shares fields."""
+    for base in kind.__bases__:
+        if base.__name__.startswith("_"):
+            yield from members(base)
     (definition,) = ast.parse(inspect.getsource(kind)).body
     for node, following in pairwise(definition.body):
         if isinstance(node, ast.AnnAssign) and isinstance(following, ast.Expr):

@@ -1,4 +1,4 @@
-"""The source of `qmotif.options`, from which editors and mypy learn each function's options."""
+"""The source of `qmotif.hints.options`, from which editors and mypy learn each function's options."""
 
 import subprocess
 import sys
@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from pydantic.alias_generators import to_pascal
 
 from qmotif.config import Config
-from qmotif.option_types import type_of
+from qmotif.hints.option_types import type_of
 from qmotif.registry import OPTIONS
 
 HEAD = '''\

@@ -11,20 +11,22 @@ from tests.support import ROOT
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
 LAYERS = [
-    {"times", "machine", "report", "display"},
-    {"config", "payment", "evidence", "traced"},
-    {"motifs", "summaries", "registry", "option_types", "options", "signatures"},
+    {"moved", "machine", "config"},
+    {"report", "registry", "hints"},
+    {"*.report", "*.text"},
     {"database"},
     {"sources"},
     {"models"},
     {"sinks"},
-    {"results"},
-    {"stages", "monitor"},
+    {"stages", "clusters", "ring_finding", "monitor", "learning"},
+    {"tracing", "backtests"},
     {"tasks"},
     {"api", "records"},
     {"sidecar", "local", "estimator", "transformer"},
     {"cli"},
 ]
+"""A task's report and text lie below the rest of its folder, since the sinks show them."""
+HOMES = ("clusters", "ring_finding", "tracing", "backtests", "learning")
 
 
 def modules(base, package):
@@ -46,7 +48,14 @@ def imports(path):
 
 
 def layer(module):
-    return next(i for i, names in enumerate(LAYERS) if module.split(".")[1] in names)
+    _, folder, *inner = module.split(".")
+    name = f"*.{inner[0]}" if folder in HOMES and inner in (["report"], ["text"]) else folder
+    return next(i for i, names in enumerate(LAYERS) if name in names)
+
+
+def test_a_large_task_has_its_report_result_and_text_in_one_home():
+    for home in HOMES:
+        assert {f"qmotif.{home}.{part}" for part in ("report", "result", "text")} <= FILES.keys()
 
 
 def test_a_layer_imports_only_those_below():

@@ -7,6 +7,7 @@ clusters a graph by a motif. `help()` on each function shows its options and an 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from qmotif import moved
 from quantum_core.errors import InputError, QmotifError, TooLargeError
 
 if TYPE_CHECKING:
@@ -29,9 +30,11 @@ if TYPE_CHECKING:
         trace,
         weights,
     )
+    from qmotif.backtests.result import BacktestResult
+    from qmotif.clusters.result import ClusterResult, WeightsResult
     from qmotif.config import Config
     from qmotif.estimator import MotifClustering
-    from qmotif.evidence import Ring
+    from qmotif.learning.result import FeaturesResult, LearnResult, ScoreResult
     from qmotif.records import (
         erase,
         export,
@@ -41,16 +44,14 @@ if TYPE_CHECKING:
         store_model,
         stored_rings,
     )
-    from qmotif.results import ClusterResult, CountsResult, RingsResult, WeightsResult
+    from qmotif.ring_finding.report import Ring
+    from qmotif.ring_finding.result import RingsResult
     from qmotif.tasks.around import LocalResult
-    from qmotif.tasks.backtest import BacktestResult
+    from qmotif.tasks.counts import CountsResult
     from qmotif.tasks.estimate import Estimate
     from qmotif.tasks.explain import Explanation
-    from qmotif.tasks.features import FeaturesResult
-    from qmotif.tasks.learn import LearnResult
     from qmotif.tasks.profile import Profile
-    from qmotif.tasks.score import ScoreResult
-    from qmotif.tasks.trace import TraceResult
+    from qmotif.tracing.result import TraceResult
     from qmotif.transformer import MotifFeatures
 
 __version__ = "0.3.0"
@@ -101,21 +102,23 @@ __all__ = [
     "weights",
 ]
 _NOT_IN_API = {
-    "BacktestResult": "tasks.backtest",
+    "BacktestResult": "backtests.result",
     "Estimate": "tasks.estimate",
     "Explanation": "tasks.explain",
-    "FeaturesResult": "tasks.features",
-    "LearnResult": "tasks.learn",
+    "FeaturesResult": "learning.result",
+    "LearnResult": "learning.result",
     "MotifFeatures": "transformer",
-    "ScoreResult": "tasks.score",
+    "ScoreResult": "learning.result",
     "LocalResult": "tasks.around",
     "MotifClustering": "estimator",
     "Profile": "tasks.profile",
-    "Ring": "evidence",
-    "TraceResult": "tasks.trace",
+    "Ring": "ring_finding.report",
+    "TraceResult": "tracing.result",
     **dict.fromkeys(("erase", "export", "history", "review", "stored_rings"), "records"),
     **dict.fromkeys(("export_model", "store_model"), "records"),
 }
+
+moved.serve()
 
 if not TYPE_CHECKING:  # A type checker that saw this would take any misspelt name for a real one.
 

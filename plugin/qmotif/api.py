@@ -13,8 +13,9 @@ input, raises `InputError`.
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
+from qmotif.clusters.result import ClusterResult, WeightsResult
 from qmotif.config import Config
-from qmotif.options import (
+from qmotif.hints.options import (
     AroundOptions,
     BacktestOptions,
     CircuitOptions,
@@ -32,28 +33,27 @@ from qmotif.options import (
     TraceOptions,
     WeightsOptions,
 )
+from qmotif.hints.signatures import showing_options
 from qmotif.registry import TASKS
-from qmotif.results import ClusterResult, CountsResult, RingsResult, WeightsResult
-from qmotif.signatures import showing_options
+from qmotif.ring_finding.result import RingsResult
 from qmotif.sources.memory import read_table
 from qmotif.stages.run import open_run, run_task
+from qmotif.tasks.counts import CountsResult
 from quantum_core.runtime.runner import Progress, silent
 
 if TYPE_CHECKING:
     from neo4j import Driver
 
+    from qmotif.backtests.result import BacktestResult
+    from qmotif.learning.result import FeaturesResult, LearnResult, ScoreResult
     from qmotif.sinks.neo4j.load import Loaded
     from qmotif.sinks.neo4j.write import Written
     from qmotif.tasks.around import LocalResult
-    from qmotif.tasks.backtest import BacktestResult
     from qmotif.tasks.estimate import Estimate
     from qmotif.tasks.explain import Explanation
-    from qmotif.tasks.features import FeaturesResult
-    from qmotif.tasks.learn import LearnResult
     from qmotif.tasks.payments import PaymentsResult
     from qmotif.tasks.profile import Profile
-    from qmotif.tasks.score import ScoreResult
-    from qmotif.tasks.trace import TraceResult
+    from qmotif.tracing.result import TraceResult
 
 
 @showing_options

@@ -12,13 +12,13 @@ from qmotif.database.connection import Database, Row
 from qmotif.database.cypher import query
 from qmotif.database.migrations import pending
 from qmotif.database.models import model_text, put_model
+from qmotif.learning.report import StoredModel
 from qmotif.models.saved import SavedModel, built_in
 from qmotif.monitor.erasing import Eraser
 from qmotif.monitor.exporting import check_format, write_export
 from qmotif.monitor.graph import LiveGraph
 from qmotif.monitor.stored import Event, StoredRing, moment_of, read_history, read_rings
 from qmotif.monitor.upgrade import upgrade
-from qmotif.report.learning import StoredModel
 from qmotif.sinks.files import check_writable, whole_file
 from qmotif.sources.files.paths import is_address, is_paths
 from qmotif.stages.model import read_model

@@ -14,7 +14,7 @@ from importlib import import_module
 from typing import Any, Literal
 
 from qmotif.config import Config
-from qmotif.report import Record
+from qmotif.report.parts import Record
 
 GRAPH = ("Motif", "Payments", "Reading", "Files", "Limits", "Method")
 """The groups of options for a graph and a motif."""

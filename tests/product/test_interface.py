@@ -14,8 +14,8 @@ import typer
 
 import qmotif
 from docs.reference import parameters, sections
-from qmotif import options
 from qmotif.cli.app import app
+from qmotif.hints import options
 from qmotif.registry import OPTIONS
 
 FUNCTIONS = [name for name in qmotif.__all__ if name.islower()]

@@ -13,8 +13,8 @@ from pydantic import BaseModel
 
 import qmotif
 from qmotif.cli.app import app
+from qmotif.hints.option_types import choices
 from qmotif.local.synthetic import town_payments
-from qmotif.option_types import choices
 
 MODULES = """
     algorithms.likelihood algorithms.motif_count algorithms.motif_grover

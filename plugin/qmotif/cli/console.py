@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from qmotif.summaries import Grid, Line, number
+from qmotif.report.lines import Grid, Line, number
 from quantum_core.runtime import runner
 
 console = Console(stderr=True, markup=False, emoji=False, highlight=False)

@@ -8,9 +8,8 @@ import qmotif
 from qmotif.cli.console import progress_bars, say, show, warn
 from qmotif.cli.options import with_options
 from qmotif.registry import LOAD_OPTIONS
-from qmotif.summaries import on_columns
-from qmotif.summaries.lines import counted
-from qmotif.summaries.reading import left_out
+from qmotif.report.lines import counted
+from qmotif.report.text import left_out, on_columns
 
 app = typer.Typer()
 
@@ -123,12 +122,12 @@ def serve(
     from contextlib import closing
 
     from qmotif.database.connection import Database
-    from qmotif.sidecar.monitor import Monitor
+    from qmotif.sidecar.metrics import Metrics
     from qmotif.sidecar.pool import Limits
     from qmotif.sidecar.service import Sidecar
 
     limits = Limits(
         time_limit, memory_limit, attempts, lease, keep_days, workers, not deny_overwrite
     )
-    with Database() as database, closing(Monitor(metrics_port, metrics_host)) as monitor:
-        Sidecar(database, monitor, limits, scheduler).run()
+    with Database() as database, closing(Metrics(metrics_port, metrics_host)) as metrics:
+        Sidecar(database, metrics, limits, scheduler).run()

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from qmotif.config import Config
-from qmotif.option_types import choices, default_of, is_list
+from qmotif.hints.option_types import choices, default_of, is_list
 from qmotif.registry import options_in
 
 Command = Callable[..., None]

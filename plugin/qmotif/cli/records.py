@@ -7,7 +7,7 @@ import typer
 
 import qmotif
 from qmotif.cli.console import say
-from qmotif.summaries.lines import counted, money
+from qmotif.report.lines import counted, money
 
 app = typer.Typer()
 

@@ -1,7 +1,7 @@
 """The options. One model serves the command line, Cypher maps, JSON and Python."""
 
 from collections.abc import Mapping
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from pydantic import ValidationError, model_validator
 from pydantic.alias_generators import to_camel
@@ -14,9 +14,12 @@ from qmotif.config.motifs import Clustering, Method, Motif
 from qmotif.config.reading import Files, Payments, Statements
 from qmotif.config.rings import Backtests, CaseFiles, Rings, Services
 from qmotif.config.tracing import Tracing
+from qmotif.moved import forwarding
 from quantum_core.errors import InputError, suggest
 
 __all__ = ["LOCAL_GROUPS", "Accepts", "Config", "job_keys"]
+if not TYPE_CHECKING:
+    __getattr__ = forwarding(__name__)
 
 LOCAL_GROUPS = ("Files", "Machines")
 """Their options name things outside the database, so a stored job cannot hold them."""

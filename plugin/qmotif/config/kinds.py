@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
-from qmotif.times import check_moment, check_window
+from qmotif.config.times import check_moment, check_window
 
 
 @dataclass(frozen=True)

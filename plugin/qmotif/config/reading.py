@@ -21,7 +21,7 @@ from qmotif.config.kinds import (
     Window,
     option,
 )
-from qmotif.times import TimeUnit
+from qmotif.config.times import TimeUnit
 from quantum_core.errors import suggest
 
 

@@ -7,12 +7,12 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from cronsim import CronSim, CronSimError
 
+from qmotif.config.terms import terms_of
 from qmotif.database.connection import Database, Row
 from qmotif.database.cypher import query
 from qmotif.database.jobs import job_config, locked
 from qmotif.database.migrations import migrate, pending
 from qmotif.database.models import find_model
-from qmotif.motifs import terms_of
 from qmotif.registry import JOBS, WRITING_JOBS
 from quantum_core.errors import InputError, suggest
 

@@ -24,10 +24,10 @@ from qmotif.local.java import MissingToolError, Say
 from qmotif.local.server import Server
 from qmotif.local.steps import Bars, Steps
 from qmotif.local.synthetic import town_payments
-from qmotif.results import RingsResult
+from qmotif.report.lines import money
+from qmotif.ring_finding.result import RingsResult
 from qmotif.sinks.neo4j.load import load_table
 from qmotif.sources.memory import read_table
-from qmotif.summaries import money
 from quantum_core.errors import InputError
 from quantum_core.runtime.runner import Progress, silent
 

@@ -3,9 +3,9 @@
 from typing import Any, Literal, Self
 
 from qmotif.config import Config
-from qmotif.report import Record
+from qmotif.config.times import window_length
+from qmotif.report.parts import Record
 from qmotif.sources.network import Network
-from qmotif.times import window_length
 from quantum_core.errors import InputError
 
 _DAYS = (1, 7, 30)

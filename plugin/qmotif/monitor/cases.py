@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qmotif.evidence import Ring
 from qmotif.monitor.recall import Recall
 from qmotif.monitor.retelling import Score, retold
 from qmotif.monitor.snapshot import RecordedAccount, RecordedPayment, Snapshot
 from qmotif.monitor.tracking import Listed
+from qmotif.ring_finding.report import Ring
 from qmotif.sources.network import Network
 from quantum_core.runtime.arrays import Array
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import polars as pl
 
+from qmotif.config.times import Scale
 from qmotif.database.connection import Database, Row
 from qmotif.database.cypher import query
 from qmotif.monitor.stored import Event, StoredRing, release
 from qmotif.sinks.cases.history import Alert, Entry, Record
 from qmotif.sinks.files import whole_file, write_table
-from qmotif.times import Scale
 from quantum_core.errors import InputError
 
 _PAGES, _TABLES = (".html", ".htm"), (".csv", ".parquet")

@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from qmotif.evidence import Ring
+from qmotif.config.terms import enrichment_name
 from qmotif.monitor.cases import Case, Cases, Part
 from qmotif.monitor.keys import payment_keys
 from qmotif.monitor.quiet import Size, hushed
@@ -14,10 +14,9 @@ from qmotif.monitor.seen import seen_before
 from qmotif.monitor.snapshot import Snapshot
 from qmotif.monitor.tracking import Cut, Found, changes_of, track
 from qmotif.monitor.writing import NightWriter
-from qmotif.motifs import enrichment_name
-from qmotif.report import ChangeOfRings, RingsReport
+from qmotif.ring_finding.listing import Listing
+from qmotif.ring_finding.report import ChangeOfRings, Ring, RingsReport
 from qmotif.sources.network import Network
-from qmotif.stages.listing import Listing
 from qmotif.stages.run import Run
 from quantum_core.errors import InputError
 from quantum_core.flows.rings import FlowRing

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from qmotif.evidence import Ring
+from qmotif.config.times import Scale
 from qmotif.monitor.snapshot import Snapshot
+from qmotif.ring_finding.cases import case_of
+from qmotif.ring_finding.report import Ring
 from qmotif.sources.network import Network
 from qmotif.sources.table import Nodes, series_of
 from qmotif.stages.bank import Bank
-from qmotif.stages.cases import case_of
-from qmotif.times import Scale
 from quantum_core.flows.rings import FlowRing
 from quantum_core.graphs.graph import Graph
 

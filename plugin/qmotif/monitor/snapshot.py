@@ -9,9 +9,10 @@ from typing import Any, Self
 
 from pydantic import ValidationError
 
-from qmotif.evidence import Activity, Payment, Ring
+from qmotif.config.times import Scale
 from qmotif.report.parts import Record, Row
-from qmotif.times import Scale
+from qmotif.report.payment import Payment
+from qmotif.ring_finding.report import Activity, Ring
 
 _FIGURES = set(Activity.model_fields)
 

@@ -7,13 +7,13 @@ from datetime import UTC, date, datetime, time
 from importlib import import_module
 from typing import Any, Self
 
+from qmotif.config.times import Scale
 from qmotif.database.connection import Database, Row
 from qmotif.database.cypher import query
-from qmotif.evidence import Ring
 from qmotif.monitor.retelling import Score
 from qmotif.monitor.snapshot import RecordedAccount, RecordedPayment, Snapshot
-from qmotif.report import Record
-from qmotif.times import Scale
+from qmotif.report.parts import Record
+from qmotif.ring_finding.report import Ring
 
 
 class _Described(Record):

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple
 
-from qmotif.report import ChangeOfRings
+from qmotif.ring_finding.report import ChangeOfRings
 
 Keys = frozenset[int]
 """A number for each of some payments, which is the same in every run."""

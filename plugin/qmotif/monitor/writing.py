@@ -16,7 +16,7 @@ from qmotif.monitor.seen import checksums_of
 from qmotif.monitor.stored import StoredRing, read_rings, release
 from qmotif.monitor.tracking import Cut, Outcome
 from qmotif.monitor.upgrade import store_recovered
-from qmotif.report import RingsReport
+from qmotif.ring_finding.report import RingsReport
 from qmotif.sources.network import Network
 from qmotif.stages.run import Run
 from qmotif.stages.store import Store

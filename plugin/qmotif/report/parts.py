@@ -49,3 +49,10 @@ class WritePart(Part):
     labels_written: int = 0
     nodes_skipped: int = 0
     write_millis: int = 0
+
+
+class Service(Record):
+    """An account where money stops."""
+
+    node: Any
+    why: str

@@ -4,13 +4,14 @@ from functools import partial
 
 import numpy as np
 
+from qmotif.clusters.result import Stream
 from qmotif.config import job_keys
 from qmotif.database.connection import Database, Row
 from qmotif.database.jobs import Job, check_lease
+from qmotif.learning.report import Columns
 from qmotif.registry import JOBS, Task, record_of
-from qmotif.report import ReadPart, Record
-from qmotif.report.learning import Columns
-from qmotif.results import Stream
+from qmotif.report.parts import Record
+from qmotif.report.reading import ReadPart
 from qmotif.stages.run import run_task
 from quantum_core.errors import InputError, TooLargeError
 from quantum_core.runtime.runner import Progress

@@ -6,16 +6,16 @@ import signal
 import time
 from contextlib import closing, suppress
 
+from qmotif.config.terms import enrichment_name
 from qmotif.database.connection import Database, ForbiddenError, Row, UnavailableError
 from qmotif.database.jobs import Job, Queue
 from qmotif.database.migrations import MigrationError
 from qmotif.database.schedules import create_schedule, due_schedules, fire
 from qmotif.monitor.upgrade import upgrade
-from qmotif.motifs import enrichment_name
 from qmotif.registry import TASKS
 from qmotif.sidecar.bell import Bell
 from qmotif.sidecar.logs import log, log_libraries
-from qmotif.sidecar.monitor import Monitor
+from qmotif.sidecar.metrics import Metrics
 from qmotif.sidecar.pool import Limits, Pool
 from qmotif.sidecar.warmup import WarmUp
 from qmotif.sidecar.worker import Outcome
@@ -37,11 +37,11 @@ _DENIED = "This sidecar runs with --deny-overwrite. Leave overwrite out, or choo
 
 
 class Sidecar:
-    def __init__(self, database: Database, monitor: Monitor, limits: Limits, scheduler: str | None):
+    def __init__(self, database: Database, metrics: Metrics, limits: Limits, scheduler: str | None):
         # The loop must keep turning, whatever the database does.
         database.patience = 0.5
         database.timeout = max(10, limits.lease / 2)
-        self._database, self._monitor, self._limits = database, monitor, limits
+        self._database, self._metrics, self._limits = database, metrics, limits
         self._name = secrets.token_hex(6)
         self._pool = Pool(limits, scheduler)
         self._warm_up = WarmUp(core_count())
@@ -67,7 +67,7 @@ class Sidecar:
                     self._turn(self._compile() | bell.has_rung())
                 except QmotifError as error:
                     self._back_off(error)
-                self._monitor.running.set(len(pool.running))
+                self._metrics.running.set(len(pool.running))
         with suppress(QmotifError):
             for job in (running.job for running in pool.running):
                 self._queue.release(job, status="queued", attempts=job.properties["attempts"] - 1)
@@ -109,7 +109,7 @@ class Sidecar:
         if str(error) != self._complaint:
             log("database.unavailable", "warning", error=str(error))
         self._complaint = str(error)
-        self._monitor.last_contact = None
+        self._metrics.last_contact = None
         self._next_beat = 0
         shortest, longest = _BACK_OFF_SECONDS
         self._pause = min(longest, max(shortest, 2 * self._pause))
@@ -123,7 +123,7 @@ class Sidecar:
         log(
             "started",
             sidecar=self._name,
-            metricsPort=self._monitor.port,
+            metricsPort=self._metrics.port,
             migrations=applied,
             compiling=bool(self._warm_up.left),
         )
@@ -131,20 +131,20 @@ class Sidecar:
     def _beat(self) -> bool:
         """Returns whether a job may be waiting."""
         state = self._queue.announce()
-        self._monitor.queued.set(state["queued"])
-        self._monitor.to_review.set(state["toReview"])
+        self._metrics.queued.set(state["queued"])
+        self._metrics.to_review.set(state["toReview"])
         if self._complaint:
             log("database.available")
         self._complaint = None
         self._pause = 0
-        self._monitor.last_contact = time.monotonic()
+        self._metrics.last_contact = time.monotonic()
         seconds = _BEAT_SECONDS if self._pool.running else _IDLE_BEAT_SECONDS
         self._next_beat = time.monotonic() + seconds
         for running in list(self._pool.running):
             job, worker = running.job, running.worker
             if not self._queue.renew(job, worker.stage, worker.progress):
                 self._pool.end(running)
-                self._monitor.jobs.labels("abandoned").inc()
+                self._metrics.jobs.labels("abandoned").inc()
                 log("job.abandoned", "warning", jobId=job.id, reason="cancelled, or lease ran out")
         if state["due"]:
             self._fire_schedules()
@@ -230,12 +230,12 @@ class Sidecar:
             return
         seconds = time.monotonic() - started
         status = status if held else "abandoned"
-        self._monitor.jobs.labels(status).inc()
+        self._metrics.jobs.labels(status).inc()
         if status == "done" and job.task == "rings.write":
             report = json.loads(result["report"])
-            self._monitor.new_rings.inc(len(report["newRings"]))
-            self._monitor.grown_rings.inc(len(report["grownRings"]))
-        self._monitor.seconds.observe(seconds)
+            self._metrics.new_rings.inc(len(report["newRings"]))
+            self._metrics.grown_rings.inc(len(report["grownRings"]))
+        self._metrics.seconds.observe(seconds)
         log(
             f"job.{status}",
             "error" if error else "info",

@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
+from qmotif.config.times import Scale
+from qmotif.sources.accounting.alike import alike_warnings
 from qmotif.sources.columns import Roles, column_named, find_column
-from qmotif.sources.ledger.alike import alike_warnings
 from qmotif.sources.network import LOOK_BACK, Needs, Network, known_names, pair_keys
 from qmotif.sources.placeholders import placeholder_warning, placeholders_among
 from qmotif.sources.roles import roles_in, unnamed_hints
@@ -16,7 +17,6 @@ from qmotif.sources.table import Table, as_text
 from qmotif.sources.values.amounts import read_amounts
 from qmotif.sources.values.signs import split_signs
 from qmotif.sources.values.times import Times, read_times
-from qmotif.times import Scale
 from quantum_core.errors import InputError
 from quantum_core.graphs.graph import NEIGHBOURS, Graph
 from quantum_core.runtime.arrays import Array

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
+from qmotif.sources.accounting.balance import balance_column
 from qmotif.sources.columns import Roles, find_column, says
 from qmotif.sources.common_values import common_values
-from qmotif.sources.ledger.balance import balance_column
 from qmotif.sources.members import Member, by_file, listed, naming
 from qmotif.sources.numbering import numbered
 from qmotif.sources.roles import roles_in, unnamed_hints

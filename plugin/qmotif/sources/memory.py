@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from qmotif.config import Config
+from qmotif.sources.accounting.steps import as_payments, counted
 from qmotif.sources.build import network_of
 from qmotif.sources.files.formats import read_contents, table_of
 from qmotif.sources.files.paths import is_paths, is_pattern, paths_of, short_names
 from qmotif.sources.files.several import one_table, read_files
 from qmotif.sources.identity import described, identified, positions_of
-from qmotif.sources.ledger.steps import as_payments, counted
 from qmotif.sources.nearest import Likeness, did_you_mean
 from qmotif.sources.network import Needs, Network
 from qmotif.sources.objects import read_object

@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import polars as pl
 
+from qmotif.config.times import Scale
 from qmotif.sources.table import LeftOut, Nodes
-from qmotif.times import Scale
 from quantum_core.errors import InputError, suggest
 from quantum_core.graphs.graph import Graph
 from quantum_core.motifs.motif import Motif, Term

@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
+from qmotif.sources.accounting.balance import balance_column
+from qmotif.sources.accounting.stated import Stated, periods_of, stated_in_rows
+from qmotif.sources.accounting.totals import excuses
 from qmotif.sources.columns import Roles, column_named, is_off
 from qmotif.sources.doubts import sheet_doubts
 from qmotif.sources.endpoints import End, both_parties, endpoints, other_party
-from qmotif.sources.ledger.balance import balance_column
-from qmotif.sources.ledger.stated import Stated, periods_of, stated_in_rows
-from qmotif.sources.ledger.totals import excuses
 from qmotif.sources.narration import parties_in
 from qmotif.sources.numbering import numbered
 from qmotif.sources.own_account import Title, with_own_account

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from qmotif.motifs import enrichment_name
+from qmotif.config.terms import enrichment_name
 from qmotif.sources.identity import positions_of
 from qmotif.sources.network import Network, known_names
 from qmotif.stages.bank_files import listed_ids, listed_owners

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qmotif.report.reading import Balance
-from qmotif.sources.ledger.keys import among
+from qmotif.sources.accounting.keys import among
 from qmotif.sources.network import Network
 
 _REPORTED = 1000

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from qmotif.models.saved import SavedModel, built_in
-from qmotif.report import ReadPart
+from qmotif.report.reading import ReadPart
 from qmotif.sources.network import Network
 from qmotif.stages.run import Run
 from quantum_core.errors import InputError

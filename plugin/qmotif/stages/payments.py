@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.payment import Payment
+from qmotif.report.payment import Payment
 from qmotif.sources.network import Network
 from qmotif.sources.table import as_text
 from quantum_core.runtime.arrays import Array

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from qmotif.clusters.report import CostPart, SamplerUse, Sparsification
 from qmotif.config import Config
-from qmotif.report import CostPart, SamplerUse, Sparsification
 from qmotif.stages.run import Run
 from quantum_core.algorithms.motif_count import approximate_motif
 from quantum_core.algorithms.motif_grover import motif_grover

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qmotif.config import Config
-from qmotif.motifs import rules_of, terms_of
+from qmotif.config.terms import rules_of, terms_of
 from qmotif.registry import Task
-from qmotif.report import ReadPart
+from qmotif.report.reading import ReadPart
 from qmotif.sources.files.paths import is_address, is_paths, paths_of
 from qmotif.sources.memory import MemorySource
 from qmotif.sources.network import EMPTY, Needs, Network, Source

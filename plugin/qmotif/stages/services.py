@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.report import Service
+from qmotif.report.parts import Service
 from qmotif.sources.network import Network
 from qmotif.sources.spellings import spelling_free
 from qmotif.sources.table import as_text

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from qmotif.config.terms import enrichment_name
 from qmotif.database.connection import Transaction
 from qmotif.database.tags import DEFAULT_PROPERTY
-from qmotif.motifs import enrichment_name
-from qmotif.report import WritePart
+from qmotif.report.parts import WritePart
 from qmotif.sinks.neo4j.difference import Clusters
 from qmotif.sinks.neo4j.stored import Stored
 from qmotif.sinks.neo4j.witness import Witness

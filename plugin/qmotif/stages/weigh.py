@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from qmotif.motifs import describe
-from qmotif.report import CostPart, Report, WeightsPart
-from qmotif.results import WeightsResult
+from qmotif.clusters.report import CostPart, Report, WeightsPart
+from qmotif.clusters.result import WeightsResult
+from qmotif.config.terms import describe
 from qmotif.sources.network import Network
 from qmotif.stages.run import Run, naming_hubs
 from quantum_core.exact.weights import exact_weights

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from qmotif.display import html_table
-from qmotif.evidence import Payment
-from qmotif.motifs import describe
-from qmotif.report import Record
+from qmotif.config.terms import describe
+from qmotif.report.notebook import html_table
+from qmotif.report.parts import Record
+from qmotif.report.payment import Payment
 from qmotif.stages.payments import payments
 from qmotif.stages.run import Run
 from qmotif.stages.weigh import exact_motif_graph

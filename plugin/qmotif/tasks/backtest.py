@@ -1,89 +1,28 @@
 """How well `rings` finds known cases in the user's own payments. Nothing is written to the source."""
 
-import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
 from statistics import mean
 
 import numpy as np
-import polars as pl
 
+from qmotif.backtests.marking import CUTS, FOUND, Count, Marking
+from qmotif.backtests.report import BacktestPart, BacktestReport, CaseScore, CutScore, Outcome
+from qmotif.backtests.result import BacktestResult
+from qmotif.backtests.text import on_backtest
+from qmotif.backtests.trials import Trial, scenarios_of, trials_of, without_cases
 from qmotif.config import Config
-from qmotif.display import html_table
-from qmotif.report import Record
-from qmotif.report.backtest import BacktestPart, BacktestReport, CaseScore, CutScore, Outcome
-from qmotif.sinks.files import write_table
+from qmotif.learning.labels import of_payments
+from qmotif.report.lines import Line
+from qmotif.report.parts import Record
 from qmotif.sources.network import Needs
 from qmotif.stages.bank import bank_of
-from qmotif.stages.labels import of_payments
-from qmotif.stages.marking import CUTS, FOUND, Count, Marking
 from qmotif.stages.model import model_of, read_with
 from qmotif.stages.run import Run
-from qmotif.stages.trials import Trial, scenarios_of, trials_of, without_cases
-from qmotif.summaries import Grid, Line, on_reading
-from qmotif.summaries.lines import counted
 from qmotif.tasks import rings
 from quantum_core.errors import InputError
 
-_COLUMNS = pl.Schema(
-    {"trial": pl.Int64, "case": pl.String, "accounts": pl.Int64, "payments": pl.Int64}
-    | {"rank": pl.Int64, "overlap": pl.Float64, "expected": pl.Float64}
-)
 _CROWDED = 0.25
 """Where more of the payments are planted, the cases change what counts as ordinary."""
-_SHOWN = 20
-
-
-@dataclass(frozen=True, eq=False)
-class BacktestResult:
-    """What became of each case in each trial."""
-
-    outcomes: list[Outcome]
-    """Each has the case's `overlap` with its best listed ring, and `why` if it was missed."""
-    report: BacktestReport
-    """The `mean_overlap`, the share `found`, the `ordinary_rings`, and each of several `cuts`."""
-    source: str
-    last: Trial = field(repr=False)
-
-    def to_frame(self) -> pl.DataFrame:
-        """A row for each case in each trial: trial, case, accounts, payments, rank, overlap, expected."""
-        rows = [[getattr(outcome, name) for name in _COLUMNS] for outcome in self.outcomes]
-        return pl.DataFrame(rows, _COLUMNS, orient="row")
-
-    def payments_frame(self) -> pl.DataFrame:
-        """The last trial's payments in the order of time: source, target, amount, time and case."""
-        network, _, cases, names = self.last
-        graph = network.graph
-        columns = {
-            "source": network.names.gather(graph.sources),
-            "target": network.names.gather(graph.targets),
-        }
-        if graph.amounts is not None:
-            columns["amount"] = pl.Series(graph.amounts)
-        if graph.times is not None:
-            columns["time"] = network.moments(graph.times)
-        columns["case"] = pl.Series([*names, None], dtype=pl.String).gather(cases)
-        frame = pl.DataFrame(columns)
-        return frame if graph.times is None else frame.sort("time", maintain_order=True)
-
-    def write_payments(self, path: str | os.PathLike[str]) -> None:
-        """As CSV, or as Parquet if the name says so."""
-        write_table(self.payments_frame(), Path(path))
-
-    def to_html(self, path: str | os.PathLike[str]) -> None:
-        """The validation page: one file that works offline."""
-        from qmotif.sinks.cases.validation import write_validation_page
-
-        scale = self.last.network.scale
-        write_validation_page(self.outcomes, self.report, self.source, scale, Path(path))
-
-    def __repr__(self) -> str:
-        return f"<back-test: {self.report.found:.0%} of {len(self.outcomes):,} cases found>"
-
-    def _repr_html_(self) -> str:
-        frame = pl.DataFrame([dict(case) for case in self.report.cases])
-        return html_table(_headline(self.report), frame, self.report.warnings)
 
 
 class Streamed(Record):
@@ -154,40 +93,7 @@ def stream(result: BacktestResult) -> Streamed:
 
 
 def summary(result: BacktestResult) -> Iterator[Line]:
-    report = result.report
-    yield from on_reading(report)
-    yield _headline(report)
-    worst_first = sorted(report.cases, key=lambda case: case.mean_overlap)
-    rows = [
-        (
-            c.case + "*" * c.taught,
-            f"{c.found:.0%}",
-            f"{c.mean_overlap:.2f}",
-            f"{c.worst_overlap:.2f}",
-        )
-        for c in worst_first[:_SHOWN]
-    ]
-    yield Grid(["case", "found", "mean overlap", "worst"], rows)
-    if worst_first[_SHOWN:]:
-        yield f"Those are the worst {_SHOWN} of {len(worst_first):,}."
-    if any(case.taught for case in worst_first[:_SHOWN]):
-        yield "* The model was taught on this case or on scenarios of its kind, which flatters it."
-    where = "With nothing planted, the list has" if report.planted else "Beside the cases, it lists"
-    rings_listed = counted(report.ordinary_rings, "ring")
-    yield f"{where} {rings_listed}, with {report.ordinary_share:.1%} of all accounts."
-
-
-def _headline(report: BacktestReport) -> str:
-    cases = sum(case.trials for case in report.cases)
-    kind = (
-        f"planted cases in {counted(report.trials, 'trial')}"
-        if report.planted
-        else "labelled cases"
-    )
-    return (
-        f"Found {round(report.found * cases):,} of {cases:,} {kind}. A case and its best listed ring "
-        f"overlap by {report.mean_overlap:.2f} on average, and by {report.worst_overlap:.2f} at worst."
-    )
+    return on_backtest(result.report)
 
 
 def _by_case(outcomes: list[Outcome], taught: set[str]) -> Iterator[CaseScore]:

@@ -1,6 +1,5 @@
 """From a motif graph to clusters whose numbers last from run to run."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,17 +7,19 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from qmotif.clusters.measures import most_anchors, quality_part
+from qmotif.clusters.report import ChangePart, PartitionPart
+from qmotif.clusters.result import ClusterResult, Stream, WeightsResult
+from qmotif.clusters.text import on_clusters
 from qmotif.config import Config
-from qmotif.report import ChangePart, ComputePart, PartitionPart
-from qmotif.results import ClusterResult, Stream, WeightsResult
+from qmotif.report.lines import Line
+from qmotif.report.parts import ComputePart
 from qmotif.sinks.files import unescaped
 from qmotif.sources.files.formats import read_sheet
 from qmotif.sources.network import Network
 from qmotif.sources.table import as_text
-from qmotif.stages.measures import most_anchors, quality_part
 from qmotif.stages.run import Run, naming_hubs
 from qmotif.stages.weigh import weigh
-from qmotif.summaries import Grid, Line, number, on_storing, on_weights
 from quantum_core.clustering.labels import join_outlying, keep_numbers, label_unmatched
 from quantum_core.clustering.motif_sweep import Instances, list_instances
 from quantum_core.clustering.partition import SWEEPS, partition
@@ -26,7 +27,6 @@ from quantum_core.clustering.spectral import by_size
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 
-_SHOWN = 10
 _LARGE, _MOST = 1000, 0.6
 
 
@@ -98,32 +98,7 @@ def stream(result: ClusterResult) -> Stream:
 
 
 def summary(result: ClusterResult) -> Iterator[Line]:
-    report = result.report
-    yield from on_weights(report)
-    if report.clusters:
-        yield (
-            f"{number(report.community_count)} clusters (k = {report.k}), conductance "
-            f"{number(report.conductance)}, ratio cut {number(report.ratio_cut)}. The tightest:"
-        )
-        rows = [
-            (c.community_id, c.size, c.instances, round(c.conductance, 4), ", ".join(c.top_members))
-            for c in report.clusters[:_SHOWN]
-        ]
-        yield Grid(["cluster", "size", "instances", "conductance", "top members"], rows)
-        true = report.motif_conductance
-        if (
-            report.objective in SWEEPS
-            and true
-            and not math.isclose(true, report.conductance or 0, rel_tol=1e-6)
-        ):
-            yield f"By whole instances, the motif conductance is {number(true)}."
-        all_new = len(report.new_clusters) == report.community_count and not report.gone_clusters
-        if report.objective not in SWEEPS and not all_new:
-            yield (
-                f"Clusters since the last run: {len(report.new_clusters):,} new, "
-                f"{len(report.gone_clusters):,} gone, {len(report.changed_clusters):,} changed."
-            )
-    yield from on_storing(report, report)
+    return on_clusters(result.report)
 
 
 def _instances(run: Run, weights: WeightsResult) -> Instances:

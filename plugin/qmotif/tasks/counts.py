@@ -1,18 +1,53 @@
 """Each node's instances of some motifs, as features for a model."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import polars as pl
 
-from qmotif.motifs import describe
-from qmotif.report import ComputePart, CountsReport, Record
-from qmotif.results import CountsResult
+from qmotif.config.terms import describe
+from qmotif.report.lines import number
+from qmotif.report.notebook import html_table
+from qmotif.report.parts import ComputePart, Record
+from qmotif.report.reading import ReadPart
+from qmotif.report.text import on_reading
+from qmotif.sources.network import Network
 from qmotif.stages.run import Run, naming_hubs
-from qmotif.summaries import number, on_reading
 from quantum_core.errors import InputError
 from quantum_core.exact.counts import node_counts
 from quantum_core.graphs.motif_graph import LARGEST_EXACT_COUNT
+from quantum_core.runtime.arrays import Array
+
+
+class CountsReport(ComputePart, ReadPart):
+    totals: dict[str, float]
+    """For each motif, the sum of the nodes' counts."""
+
+
+@dataclass(frozen=True, eq=False)
+class CountsResult:
+    """How many instances of each motif each node anchors."""
+
+    report: CountsReport = field(repr=False)
+    """What was read, and each motif's total."""
+    network: Network = field(repr=False)
+    counts: dict[str, Array]
+    """For each motif, an entry for each of `nodes`."""
+
+    @property
+    def nodes(self) -> list[Any]:
+        """The node behind each entry of `counts`."""
+        return self.network.names.to_list()
+
+    def to_frame(self) -> pl.DataFrame:
+        """A row a node, and a column a motif."""
+        return pl.DataFrame({"node": self.network.names, **self.counts}).filter(self.network.named)
+
+    def _repr_html_(self) -> str:
+        title = "The instances that each node anchors"
+        return html_table(title, self.to_frame(), self.report.warnings)
 
 
 class Streamed(Record):

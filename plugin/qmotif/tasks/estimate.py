@@ -8,12 +8,12 @@ from typing import Any
 
 import polars as pl
 
-from qmotif.display import html_table
-from qmotif.motifs import describe
-from qmotif.report import Record
+from qmotif.config.terms import describe
+from qmotif.report.lines import Grid, Line, number
+from qmotif.report.notebook import html_table
+from qmotif.report.parts import Record
 from qmotif.stages.quantum import forecast, setup_of
 from qmotif.stages.run import Run
-from qmotif.summaries import Grid, Line, number
 from quantum_core.backends.emulator import Emulator
 from quantum_core.cost import power_law
 from quantum_core.cost.comparison import (

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from qmotif.display import html_table
-from qmotif.evidence import Payment
-from qmotif.motifs import describe
-from qmotif.report import Record
+from qmotif.config.terms import describe
+from qmotif.config.times import EPOCH_SECONDS
+from qmotif.report.lines import number
+from qmotif.report.notebook import html_table
+from qmotif.report.parts import Record
+from qmotif.report.payment import Payment
 from qmotif.sources.network import Network
 from qmotif.stages.payments import payments
 from qmotif.stages.run import Run
-from qmotif.summaries import number
-from qmotif.times import EPOCH_SECONDS
 from quantum_core.errors import InputError
 from quantum_core.exact.instances import instances_between
 from quantum_core.exact.witnesses import witnesses

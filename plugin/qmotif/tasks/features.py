@@ -1,47 +1,26 @@
 """Named columns for each payment or each account, for a classifier of the user's own."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.display import html_table
+from qmotif.config.terms import terms_of
+from qmotif.learning.describing import Description
+from qmotif.learning.elements import rows_of_accounts, rows_of_payments, streamed
+from qmotif.learning.report import Columns, FeaturesReport, RowsPart
+from qmotif.learning.result import FeaturesResult
+from qmotif.learning.text import on_features
 from qmotif.models.recipe import Recipe
 from qmotif.models.saved import built_in
-from qmotif.motifs import terms_of
-from qmotif.report.learning import Columns, FeaturesReport, RowsPart
+from qmotif.report.lines import Line
+from qmotif.ring_finding.finder import Finder
 from qmotif.sources.network import Needs, Network
 from qmotif.stages.bank import bank_of
-from qmotif.stages.describing import Description
-from qmotif.stages.elements import rows_of_accounts, rows_of_payments, streamed
-from qmotif.stages.finder import Finder
 from qmotif.stages.run import Run
-from qmotif.summaries import Line, on_reading
-from qmotif.summaries.lines import counted
 from quantum_core.flows.rings import Finding
 from quantum_core.runtime.arrays import Array
-
-
-@dataclass(frozen=True, eq=False)
-class FeaturesResult:
-    """A row for each payment or each account."""
-
-    report: FeaturesReport = field(repr=False)
-    """What was read, and the names of the `features`."""
-    _frame: pl.DataFrame = field(repr=False)
-    _elements: pl.DataFrame = field(repr=False)
-
-    def to_frame(self) -> pl.DataFrame:
-        """`id` or `node`, and then the features. Without pastOnly the last is `ring`, its rank."""
-        return self._frame
-
-    def __repr__(self) -> str:
-        return f"<{len(self.report.features):,} features of {counted(self.report.row_count, self.report.per)}>"
-
-    def _repr_html_(self) -> str:
-        return html_table("Features", self._frame, self.report.warnings)
 
 
 def needs(config: Config) -> Needs:
@@ -81,7 +60,7 @@ def perform(run: Run) -> FeaturesResult:
     )
     report = FeaturesReport(**dict(part) | dict(read), compute_millis=run.lap()).plus(part)
     if run.config.write:
-        from qmotif.stages.feature_store import store_features
+        from qmotif.learning.store import store_features
 
         report = report.plus(store_features(run, network, recipe.per, frame[:, 1:]))
     return FeaturesResult(report, frame, rows.elements)
@@ -95,13 +74,7 @@ def stream(result: FeaturesResult) -> Columns:
 
 
 def summary(result: FeaturesResult) -> Iterator[Line]:
-    report = result.report
-    yield from on_reading(report)
-    view = "the payments up to its own time" if report.past_only else "the whole period"
-    yield f"{len(report.features):,} features for each of {counted(report.row_count, report.per)}, from {view}."
-    if report.name is not None:
-        changed = counted(report.node_properties_written + report.relationships_updated, "list")
-        yield f"Stored as {report.name!r}, in the property {report.write_property}: {changed} changed."
+    return on_features(result.report)
 
 
 def _ranks(finder: Finder, finding: Finding | None, count: int) -> Array:

@@ -1,27 +1,24 @@
 """Teaching the model further, on the user's own cases."""
 
-import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
 from qmotif.config import Config, job_keys
+from qmotif.learning.describing import Description
+from qmotif.learning.labels import labels_of
+from qmotif.learning.report import LearnPart, LearnReport, RowsPart, Validation
+from qmotif.learning.result import LearnResult
+from qmotif.learning.teaching import teach_on_accounts, teach_on_payments
+from qmotif.learning.text import on_learning
 from qmotif.models.recipe import Recipe
 from qmotif.models.saved import SavedModel, built_in
-from qmotif.report import WritePart
-from qmotif.report.learning import LearnPart, LearnReport, RowsPart, Validation
-from qmotif.sinks.files import whole_file
+from qmotif.report.lines import Line
+from qmotif.report.parts import WritePart
+from qmotif.ring_finding.finder import Finder
 from qmotif.sources.network import Network
 from qmotif.stages.bank import bank_of
-from qmotif.stages.describing import Description
-from qmotif.stages.finder import Finder
-from qmotif.stages.labels import labels_of
 from qmotif.stages.run import Run
-from qmotif.stages.teaching import teach_on_accounts, teach_on_payments
-from qmotif.summaries import Grid, Line, on_reading
-from qmotif.summaries.lines import counted
 from qmotif.tasks.features import needs
 
 __all__ = ["LearnResult", "needs", "perform", "summary"]
@@ -30,23 +27,6 @@ _DEFAULT_NAME = "model"
 _NOT_RECORDED = ("model", "write", "name", "overwrite", "concurrency")
 _FEW_CASES = 20
 """With fewer, a model was clearly worse than with all in the benchmarks, and its check is noisy."""
-
-
-@dataclass(frozen=True, eq=False)
-class LearnResult:
-    """A model, and how it did on labels that it had not seen."""
-
-    report: LearnReport = field(repr=False)
-    """The counts of labels, and the `validation`."""
-    _model: SavedModel = field(repr=False)
-
-    def save(self, path: str | os.PathLike[str] | None) -> None:
-        """As JSON, for the option `model`. No path means standard output."""
-        with whole_file(None if path is None else Path(path)) as stream:
-            stream.write(self._model.text().encode())
-
-    def __repr__(self) -> str:
-        return f"<model {self._model.checksum}, from {counted(self.report.case_count, 'case')}>"
 
 
 def perform(run: Run) -> LearnResult:
@@ -83,7 +63,12 @@ def perform(run: Run) -> LearnResult:
         row_count=len(labels.cases),
         features=list(taught.scorer.forest.features),
         model_checksum=model.checksum,
-        warnings=[*bank.warnings, *labels.warnings, *description.warnings],
+        warnings=[
+            *bank.warnings,
+            *finder.services.warnings(),
+            *labels.warnings,
+            *description.warnings,
+        ],
     )
     report = LearnReport(**dict(counts) | dict(rows) | dict(read), compute_millis=run.lap())
     report = report.plus(rows).plus(counts)
@@ -91,30 +76,7 @@ def perform(run: Run) -> LearnResult:
 
 
 def summary(result: LearnResult) -> Iterator[Line]:
-    report, checked = result.report, result.report.validation
-    yield from on_reading(report)
-    bad = counted(report.bad_count, report.per)
-    bad = (
-        f"{counted(report.case_count, 'case')} of {bad}"
-        if report.per == "payment"
-        else f"{bad} labelled 1"
-    )
-    yield f"Learned from {bad}, {report.clean_count:,} labelled clean, and {report.unlabelled_count:,} unlabelled."
-    yield f"On labels that it had not seen, parted {checked.method}:"
-    rows = [
-        ("learned", checked.average_precision, checked.auc),
-        ("built-in", checked.built_in_average_precision, checked.built_in_auc),
-        ("random order", checked.chance, None if checked.auc is None else 0.5),
-    ]
-    cells = [
-        (name, *(None if x is None else f"{x:.3f}" for x in figures)) for name, *figures in rows
-    ]
-    yield Grid(["model", "average precision", "AUC against those labelled clean"], cells)
-    if report.past_only:
-        yield "The built-in model had the whole period in view, and the learned one only the past."
-    yield f"The model's checksum is {report.model_checksum}."
-    if report.name is not None:
-        yield f"It is stored as {report.name!r}, which the option model can name."
+    return on_learning(result.report)
 
 
 def _options(config: Config) -> dict[str, object]:

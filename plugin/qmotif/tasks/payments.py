@@ -11,14 +11,14 @@ import polars as pl
 
 from qmotif.config import Config
 from qmotif.config.reading import SAVED_OPTIONS
-from qmotif.display import html_table
-from qmotif.report import ReadPart
+from qmotif.report.notebook import html_table
+from qmotif.report.reading import ReadPart
+from qmotif.report.text import on_reading
 from qmotif.sinks.files import whole_file, write_table
 from qmotif.sources.network import Needs, Network
 from qmotif.sources.table import LeftOut, as_text
 from qmotif.stages.payments import frame_of, lines_of
 from qmotif.stages.run import Run
-from qmotif.summaries import on_reading
 
 _LEFT_OUT = {
     **dict.fromkeys(("reason", "source", "target", "file"), pl.String),

@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.display import html_table
-from qmotif.motifs import terms_of
-from qmotif.report import Record
+from qmotif.config.terms import terms_of
+from qmotif.report.lines import Grid, Line
+from qmotif.report.notebook import html_table
+from qmotif.report.parts import Record
 from qmotif.sources.network import Needs
 from qmotif.stages.run import Run
-from qmotif.summaries import Grid, Line
 from quantum_core.clustering.partition import partition
 from quantum_core.clustering.quality import Quality
 from quantum_core.errors import InputError, TooLargeError

@@ -1,28 +1,26 @@
 """A ranked list of rings: clusters of payments that pass money on, scored by the model."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 from pydantic.alias_generators import to_camel
 
 from qmotif.config import Config
-from qmotif.evidence import Ring
-from qmotif.report import Record, RingsReport
-from qmotif.results import RingsResult
+from qmotif.report.lines import Line
+from qmotif.report.parts import Record
+from qmotif.ring_finding.cases import case_of
+from qmotif.ring_finding.listing import Listing
+from qmotif.ring_finding.report import Ring, RingsReport
+from qmotif.ring_finding.result import RingsResult
+from qmotif.ring_finding.search import RingSearch
+from qmotif.ring_finding.text import on_rings
 from qmotif.sources.network import Needs, Network
 from qmotif.stages.bank import Bank, bank_of
-from qmotif.stages.cases import case_of
-from qmotif.stages.listing import Listing
 from qmotif.stages.model import model_of, read_with
-from qmotif.stages.ring_search import RingSearch
 from qmotif.stages.run import Run
-from qmotif.summaries import Grid, Line, money, on_changes, on_reading, on_storing
 from quantum_core.errors import InputError
-from quantum_core.flows.rings import LEAST_EXPECTED, FlowRing
+from quantum_core.flows.rings import FlowRing
 
-_SHOWN = 10
-_SERVICES_SHOWN = 3
 _FOR_FIXED_MOTIFS = (
     "motif",
     "anchors",
@@ -67,51 +65,7 @@ def stream(result: RingsResult) -> Streamed:
 
 
 def summary(result: RingsResult) -> Iterator[Line]:
-    report, rings = result.report, result.rings
-    yield from on_reading(report)
-    yield from _on_services(report)
-    if not rings:
-        yield from _on_no_ring(report)
-    else:
-        kinds = Counter(ring.typology for ring in rings).most_common()
-        yield f"Rings: {', '.join(f'{n} {kind}' for kind, n in kinds)}. The first:"
-        rows = [
-            (r.ring_id, r.typology, len(r.members), len(r.payments), money(r.amount), _odds(r))
-            for r in rings[:_SHOWN]
-        ]
-        yield Grid(["ring", "typology", "accounts", "payments", "amount", "expected"], rows)
-        yield "Expected is the model's odds against a ring. It ranks, and is no measured rate."
-        yield f"Ring {rings[0].ring_id}: {rings[0].reason}"
-    yield from (f"{answer.node}: {answer.why}" for answer in report.accounts)
-    yield from on_changes(report)
-    yield from on_storing(report, report)
-
-
-def _odds(ring: Ring) -> float | str:
-    return ring.expected if ring.expected > LEAST_EXPECTED else f"< {LEAST_EXPECTED:g}"
-
-
-def _on_services(report: RingsReport) -> Iterator[Line]:
-    if report.services:
-        shown = ", ".join(str(service.node) for service in report.services[:_SERVICES_SHOWN])
-        more = len(report.services) - _SERVICES_SHOWN
-        rest = f" and {more:,} more" if more > 0 else ""
-        yield f"Services, where money stops: {shown}{rest}. The report's services says why."
-
-
-def _on_no_ring(report: RingsReport) -> Iterator[Line]:
-    options = report.configuration
-    kind = "No ring of those typologies" if options["typologies"] else "No ring"
-    large = " that moves minRingAmount" if options["minRingAmount"] else ""
-    if options["accounts"]:
-        return
-    if options["top"] or not report.instance_count:
-        yield f"{kind}{large} was found, however weak. A ring takes three pairs of accounts."
-    else:
-        cut = f"is within maxExpected {options['maxExpected']:g}"
-        yield f"{kind}{large} {cut}. --top 20 lists the best all the same."
-    if report.services and options["detectServices"]:
-        yield "If a service above may be a scheme's own hub, try --no-detect-services."
+    return on_rings(result.report, result.rings)
 
 
 def _listing(run: Run, network: Network) -> Listing:

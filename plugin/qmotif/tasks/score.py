@@ -1,51 +1,26 @@
 """The chance that each payment, or each account, is part of a scheme, by a learned model."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import partial
 
-import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.display import html_table
+from qmotif.learning.describing import Description
+from qmotif.learning.elements import rows_of_accounts, rows_of_payments, streamed
+from qmotif.learning.report import Columns, FeaturesReport, RowsPart
+from qmotif.learning.result import ScoreResult
+from qmotif.learning.text import on_scores
 from qmotif.models.reasons import chances_and_reasons
-from qmotif.report.learning import Columns, FeaturesReport, RowsPart
+from qmotif.report.lines import Line
+from qmotif.ring_finding.finder import Finder
 from qmotif.sources.network import Needs
 from qmotif.stages.bank import bank_of
-from qmotif.stages.describing import Description
-from qmotif.stages.elements import rows_of_accounts, rows_of_payments, streamed
-from qmotif.stages.finder import Finder
 from qmotif.stages.model import model_of, read_with
 from qmotif.stages.run import Run
-from qmotif.summaries import Line, on_reading
-from qmotif.summaries.lines import counted
 from quantum_core.errors import InputError
 
 _NO_FLOW = "It moves no money from one holder to another."
-_LIKELY = 0.5
-
-
-@dataclass(frozen=True, eq=False)
-class ScoreResult:
-    """A score for each payment or each account."""
-
-    report: FeaturesReport = field(repr=False)
-    """What was read, and the model's checksum."""
-    _frame: pl.DataFrame = field(repr=False)
-    _elements: pl.DataFrame = field(repr=False)
-
-    def to_frame(self) -> pl.DataFrame:
-        """id, source, target, amount, time, score and why. For accounts: node, score and why."""
-        return self._frame
-
-    def __repr__(self) -> str:
-        return f"<scores of {counted(self.report.row_count, self.report.per)}>"
-
-    def _repr_html_(self) -> str:
-        return html_table(
-            "Scores", self._frame.sort("score", descending=True), self.report.warnings
-        )
 
 
 def needs(config: Config) -> Needs:
@@ -99,9 +74,4 @@ def stream(result: ScoreResult) -> Columns:
 
 
 def summary(result: ScoreResult) -> Iterator[Line]:
-    report, scores = result.report, result.to_frame()["score"].to_numpy()
-    yield from on_reading(report)
-    yield (
-        f"Scored {counted(report.row_count, report.per)} with the model {report.model_checksum}. "
-        f"{np.sum(scores >= _LIKELY):,} have a chance of {_LIKELY} or more."
-    )
+    return on_scores(result.report, result.to_frame()["score"].to_numpy())

@@ -1,11 +1,7 @@
 """Where the money of some accounts went, or where it came from."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -13,94 +9,24 @@ from pydantic.alias_generators import to_camel
 
 from qmotif.config import Config
 from qmotif.config.database import BANK_OPTIONS
-from qmotif.display import html_table
 from qmotif.registry import TASKS
-from qmotif.report import Record
-from qmotif.sinks.cases.tables import payment_columns
-from qmotif.sinks.files import write_table
+from qmotif.report.lines import Line
+from qmotif.report.parts import Record
+from qmotif.report.text import on_reading
 from qmotif.sources.books import Books, WholeBooks
 from qmotif.sources.network import Needs, Network
-from qmotif.sources.table import series_of
 from qmotif.stages.bank import Bank, bank_of
-from qmotif.stages.following import Followed, follow_money
-from qmotif.stages.payments import payments
 from qmotif.stages.run import Run
-from qmotif.stages.starts import Starts, starts_of
-from qmotif.summaries import Line, on_reading
-from qmotif.summaries.trace import on_trace
-from qmotif.traced import ReachedService, TracedAccount, TracedPayment, TraceReport
+from qmotif.tracing.following import Followed, follow_money
+from qmotif.tracing.report import ReachedService, TracedAccount, TraceReport
+from qmotif.tracing.result import TraceResult
+from qmotif.tracing.starts import Starts, starts_of
+from qmotif.tracing.text import on_trace
 from quantum_core.errors import InputError, TooLargeError
-from quantum_core.flows.reach import Reach
 
 _HARMLESS = ("Machines", "random_seed", "force")
 _MOST_STREAMED = 500_000
 """Payments. Their element ids are stored on the job node, in one transaction."""
-
-
-@dataclass(frozen=True, eq=False)
-class TraceResult:
-    """The accounts and payments that some money reached."""
-
-    report: TraceReport
-    """The `total`, how much of it was `kept`, `stopped` or let go, and the `services` reached."""
-    source: str
-    _excerpt: Network
-    """The followed payments, in the order of their rows."""
-    _reach: Reach
-
-    @property
-    def accounts(self) -> list[TracedAccount]:
-        """The named accounts and all that the money reached, by hops."""
-        return self.report.accounts
-
-    @cached_property
-    def payments(self) -> list[TracedPayment]:
-        """Those that were followed, in the order of time."""
-        rows, trail = self._reach.rows, self._reach.trail
-        plain = payments(self._excerpt, np.searchsorted(np.sort(rows), rows))
-        parts = zip(plain, trail.traced.tolist(), trail.suspected.tolist(), strict=True)
-        return [TracedPayment(**vars(p), traced=part, suspected=more) for p, part, more in parts]
-
-    def to_frame(self) -> pl.DataFrame:
-        """A row an account: node, hops, received, kept, service, and what a bank knows of it."""
-        kinds: dict[str, type[pl.DataType]] = {
-            "hops": pl.Int64,
-            "received": pl.Float64,
-            "kept": pl.Float64,
-            "service": pl.Boolean,
-        }
-        further = {"unseen": pl.Float64, "owner": pl.String, "watched": pl.Boolean}
-        kinds |= {
-            f: kind for f, kind in further.items() if any(getattr(a, f) for a in self.accounts)
-        }
-        columns = (
-            pl.Series(name, [getattr(account, name) for account in self.accounts], kind)
-            for name, kind in kinds.items()
-        )
-        return pl.DataFrame([series_of([account.node for account in self.accounts]), *columns])
-
-    def payments_frame(self) -> pl.DataFrame:
-        """A row a payment: source, target, what else the source says of it, traced, suspected."""
-        trail = self._reach.trail
-        parts = [pl.Series("traced", trail.traced), pl.Series("suspected", trail.suspected)]
-        return pl.DataFrame([*payment_columns(self.payments, self._excerpt.scale), *parts])
-
-    def write_payments(self, path: str | os.PathLike[str]) -> None:
-        """As CSV, or as Parquet if the name says so."""
-        write_table(self.payments_frame(), Path(path))
-
-    def to_html(self, path: str | os.PathLike[str]) -> None:
-        """The trace's page: one file that works offline."""
-        from qmotif.sinks.cases.trace import write_trace_page
-
-        write_trace_page(self.report, self.payments, self.source, self._excerpt.scale, Path(path))
-
-    def __repr__(self) -> str:
-        return f"<trace by {self.report.rule}: {len(self.accounts):,} accounts>"
-
-    def _repr_html_(self) -> str:
-        title = f"Traced {self.report.direction} by the rule {self.report.rule}"
-        return html_table(title, self.to_frame(), self.report.warnings)
 
 
 class _Ids(Record):

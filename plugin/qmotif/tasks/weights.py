@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qmotif.report import ComputePart
-from qmotif.results import Stream, WeightsResult
+from qmotif.clusters.result import Stream, WeightsResult
+from qmotif.clusters.text import on_weights
+from qmotif.report.lines import Line
+from qmotif.report.parts import ComputePart
+from qmotif.report.text import on_storing
 from qmotif.stages.run import Run
 from qmotif.stages.weigh import weigh
-from qmotif.summaries import Line, on_storing, on_weights
 from quantum_core.errors import InputError
 
 

@@ -10,10 +10,10 @@ from neo4j.exceptions import ClientError
 
 import qmotif
 from qmotif import Config, InputError
+from qmotif.learning.labels import of_payments
 from qmotif.local.synthetic import town_payments
 from qmotif.models.saved import SavedModel, built_in
 from qmotif.sources.network import Needs
-from qmotif.stages.labels import of_payments
 from qmotif.stages.run import open_run
 from tests.product.database.test_banking_model import bank_payments
 

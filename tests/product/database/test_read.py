@@ -5,10 +5,10 @@ import pytest
 
 import qmotif
 from qmotif import InputError
+from qmotif.config.times import duration_seconds
 from qmotif.database import migrations
 from qmotif.database.connection import Database
 from qmotif.local.server import free_port
-from qmotif.times import duration_seconds
 from tests.planted import payment_network
 from tests.support import TWO_RINGS
 

@@ -10,11 +10,11 @@ import numpy as np
 import polars as pl
 import pytest
 
+from qmotif.config.times import Scale
+from qmotif.ring_finding.cases import case_of
+from qmotif.ring_finding.reason import _EVIDENCE
 from qmotif.sources.network import Network
 from qmotif.sources.table import Nodes
-from qmotif.stages.cases import case_of
-from qmotif.stages.reason import _EVIDENCE
-from qmotif.times import Scale
 from quantum_core.flows.rings import FlowRing
 from quantum_core.graphs.graph import Graph
 

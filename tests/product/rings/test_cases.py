@@ -8,11 +8,11 @@ import polars as pl
 import pytest
 
 import qmotif
-from qmotif.results import RingsResult
-from qmotif.stages.ledger import ledger_of
-from qmotif.stages.reason import reason_of
-from qmotif.summaries.lines import brief, money
-from qmotif.times import Scale
+from qmotif.config.times import Scale
+from qmotif.report.lines import brief, money
+from qmotif.ring_finding.reason import reason_of
+from qmotif.ring_finding.result import RingsResult
+from qmotif.ring_finding.tally import ledger_of
 from tests.product.rings.cases import check, ring_of
 
 TYPOLOGIES = "cycle chain scatter-gather fan-out fan-in gather-scatter layers network group".split()

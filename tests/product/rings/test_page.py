@@ -13,10 +13,10 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import qmotif
+from qmotif.config.times import Scale
 from qmotif.local.synthetic import town_payments
+from qmotif.report.lines import money
 from qmotif.sinks.cases import flows
-from qmotif.summaries.lines import money
-from qmotif.times import Scale
 from tests.product.database.test_history import Bank
 from tests.product.rings.cases import ring_of
 from tests.product.rings.firefox import ENTER, firefox

@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 import qmotif
 from qmotif.local.synthetic import town_payments
-from qmotif.sidecar.monitor import Monitor
+from qmotif.sidecar.metrics import Metrics
 from tests.support import SECRET, TWO_RINGS, eventually, groups
 
 NODES = "MATCH (u {id: 'a'}), (v {id: 'b'}) "
@@ -284,8 +284,8 @@ def test_health_and_metrics(rings, sidecar):
 
 
 def test_every_series_starts_at_zero():
-    with closing(Monitor(0)) as monitor:
-        page = urlopen(f"http://127.0.0.1:{monitor.port}/metrics").read().decode()
+    with closing(Metrics(0)) as metrics:
+        page = urlopen(f"http://127.0.0.1:{metrics.port}/metrics").read().decode()
     values = {
         (sample.name, *sample.labels.values()): sample.value
         for family in text_string_to_metric_families(page)

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 import qmotif
-from qmotif.stages import following
+from qmotif.tracing import following
 from tests import plain_ledger
 
 RULES = ["fifo", "lifo", "proportional", "lowest-balance"]

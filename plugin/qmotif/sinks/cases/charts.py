@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qmotif.config.times import Scale
+from qmotif.report.lines import counted
 from qmotif.sinks.cases.packing import Data
-from qmotif.summaries.lines import counted
-from qmotif.times import Scale
 from quantum_core.runtime.arrays import Array
 
 _MOST_BARS = 100

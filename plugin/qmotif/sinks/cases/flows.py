@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qmotif.payment import Payment
+from qmotif.config.times import Scale
+from qmotif.report.payment import Payment
 from qmotif.sinks.cases.boxes import Account, Transfer
 from qmotif.sinks.cases.charts import timeline_of
 from qmotif.sinks.cases.funding import holders_of, passes_of
@@ -13,7 +14,6 @@ from qmotif.sinks.cases.packing import Data
 from qmotif.sinks.cases.pictures import pictures_of
 from qmotif.sinks.cases.register import Register
 from qmotif.sinks.cases.tables import payment_details
-from qmotif.times import Scale
 from quantum_core.flows.passes import Order, Passes
 from quantum_core.graphs.graph import Graph
 from quantum_core.runtime.arrays import Array

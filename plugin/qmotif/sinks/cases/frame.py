@@ -16,11 +16,11 @@ from typing import Any
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from qmotif.config import Config
+from qmotif.report.isolation import isolated
+from qmotif.report.lines import counted
 from qmotif.sinks.cases.packing import Data, packed
 from qmotif.sinks.cases.register import Register
 from qmotif.sinks.files import whole_file
-from qmotif.summaries.isolation import isolated
-from qmotif.summaries.lines import counted
 
 _SECRET_OPTIONS = ("scheduler",)
 """Its address may hold a password."""

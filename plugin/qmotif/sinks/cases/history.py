@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
 
-from qmotif.payment import Payment
+from qmotif.report.payment import Payment
 
 
 class Alert(NamedTuple):

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from qmotif.report.isolation import isolated
+from qmotif.report.lines import brief, counted, money
 from qmotif.sinks.cases.boxes import Box
-from qmotif.summaries.isolation import isolated
-from qmotif.summaries.lines import brief, counted, money
 
 _LETTER = 6.7
 """The width in pixels of a letter of the labels' font, which is monospaced."""

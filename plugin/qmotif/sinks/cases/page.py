@@ -5,8 +5,9 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from qmotif.evidence import Payment, Ring
-from qmotif.report import RingsReport
+from qmotif.config.times import Scale
+from qmotif.report.payment import Payment
+from qmotif.ring_finding.report import Ring, RingsReport
 from qmotif.sinks.cases.boxes import Account
 from qmotif.sinks.cases.flows import (
     MOST_PAYMENTS,
@@ -22,7 +23,6 @@ from qmotif.sinks.cases.history import Alert, Entry, Record
 from qmotif.sinks.cases.packing import Data
 from qmotif.sinks.cases.prose import linked_reason
 from qmotif.sinks.cases.register import Register
-from qmotif.times import Scale
 from quantum_core.flows.passes import CRUMB
 from quantum_core.flows.rings import LEAST_EXPECTED
 

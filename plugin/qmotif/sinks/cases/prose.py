@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from qmotif.report.isolation import BEGIN, END, isolated
 from qmotif.sinks.cases.register import Register
-from qmotif.summaries.isolation import BEGIN, END, isolated
 
 Prose = list[str | int]
 

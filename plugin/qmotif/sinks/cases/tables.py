@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from qmotif.evidence import Payment, Ring
+from qmotif.config.times import Scale
+from qmotif.report.payment import Payment
+from qmotif.ring_finding.report import Ring
 from qmotif.sources.table import series_of
-from qmotif.times import Scale
 
 _DECIMALS = 4
 """Of a breakdown. Further ones would differ with the units of amounts and times."""

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from qmotif.config.times import Scale
+from qmotif.report.lines import counted
 from qmotif.sinks.cases.boxes import Account
 from qmotif.sinks.cases.charts import percentages
 from qmotif.sinks.cases.flows import MOST_PAYMENTS, Subject, flow_data, most_each
@@ -9,10 +11,8 @@ from qmotif.sinks.cases.frame import write_html
 from qmotif.sinks.cases.packing import Data
 from qmotif.sinks.cases.prose import linked, marked
 from qmotif.sinks.cases.register import Register
-from qmotif.summaries.lines import counted
-from qmotif.summaries.trace import WORDS, details_of, headline, remarks
-from qmotif.times import Scale
-from qmotif.traced import TracedAccount, TracedPayment, TraceReport
+from qmotif.tracing.report import TracedAccount, TracedPayment, TraceReport
+from qmotif.tracing.text import WORDS, details_of, headline, remarks
 from quantum_core.flows.passes import Order
 
 _PROMINENT, _PROMINENT_SHARE = 3, 0.05

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from qmotif.report import Record
-from qmotif.report.backtest import BacktestReport, CutScore, Outcome
+from qmotif.backtests.report import BacktestReport, CutScore, Outcome
+from qmotif.config.times import Scale
+from qmotif.report.parts import Record
 from qmotif.sinks.cases.frame import write_html
 from qmotif.sinks.cases.packing import Data
 from qmotif.sinks.cases.register import Register
-from qmotif.times import Scale
 
 
 class Point(NamedTuple):

@@ -17,8 +17,8 @@ from qmotif.sinks.neo4j.model import DATE, PAYMENT_ID, Model, made_up_ids
 from qmotif.sinks.neo4j.owners import load_owners
 from qmotif.sinks.neo4j.properties import implied_currency, properties_of
 from qmotif.sinks.neo4j.statements import Stored, booked_by, in_other_statements
+from qmotif.sources.accounting.alike import repeat_doubts
 from qmotif.sources.build import type_column
-from qmotif.sources.ledger.alike import repeat_doubts
 from qmotif.sources.table import Table
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
+from qmotif.sources.accounting.mirrors import BOOKING_DAYS, mirrored
+from qmotif.sources.accounting.repeats import BOTH, comparable
+from qmotif.sources.accounting.turning import PAYEE, PAYER
 from qmotif.sources.columns import Roles
-from qmotif.sources.ledger.mirrors import BOOKING_DAYS, mirrored
-from qmotif.sources.ledger.repeats import BOTH, comparable
-from qmotif.sources.ledger.turning import PAYEE, PAYER
 from qmotif.sources.roles import roles_in
 from qmotif.sources.table import Table
 from qmotif.sources.values.cells import column_of

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from qmotif.report import Report
+from qmotif.clusters.report import Report
 from qmotif.sinks.plots.canvas import COLOURS, canvas, plain_log_ticks
 from qmotif.sinks.plots.layout import pack_discs, within_disc
 from quantum_core.graphs.motif_graph import MotifGraph

@@ -12,6 +12,8 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
+from qmotif.sources.accounting.stated import stated_in_title
+from qmotif.sources.accounting.totals import closing_remarks, names_total
 from qmotif.sources.files.layout import (
     DELIMITERS,
     SAMPLE_ROWS,
@@ -24,8 +26,6 @@ from qmotif.sources.files.layout import (
     split_line,
 )
 from qmotif.sources.files.text import as_utf8, check_line_lengths
-from qmotif.sources.ledger.stated import stated_in_title
-from qmotif.sources.ledger.totals import closing_remarks, names_total
 from qmotif.sources.own_account import account_in_title
 from qmotif.sources.sheet import Sheet
 from quantum_core.errors import InputError

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qmotif.config import Config
+from qmotif.sources.accounting.stated import Stated, stated_in_title
 from qmotif.sources.columns import find_column, time_columns
 from qmotif.sources.endpoints import candidates, is_column_name, is_one_sided, qualified
-from qmotif.sources.ledger.stated import Stated, stated_in_title
 from qmotif.sources.own_account import Title, account_in_title
 from qmotif.sources.records import MAX_COLUMNS
 from quantum_core.errors import InputError

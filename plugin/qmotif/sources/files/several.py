@@ -3,6 +3,11 @@
 from collections import defaultdict
 
 from qmotif.config import Config
+from qmotif.sources.accounting.direction import has_signs
+from qmotif.sources.accounting.kinds import kind_of
+from qmotif.sources.accounting.readings import with_plain_values
+from qmotif.sources.accounting.states import status_columns
+from qmotif.sources.accounting.steps import as_payments
 from qmotif.sources.banks.entries import with_openings
 from qmotif.sources.columns import find_column
 from qmotif.sources.endpoints import candidates
@@ -11,11 +16,6 @@ from qmotif.sources.files.layout import NoRowsError
 from qmotif.sources.files.paths import short_names
 from qmotif.sources.identity import described
 from qmotif.sources.joining import joined
-from qmotif.sources.ledger.direction import has_signs
-from qmotif.sources.ledger.kinds import kind_of
-from qmotif.sources.ledger.readings import with_plain_values
-from qmotif.sources.ledger.states import status_columns
-from qmotif.sources.ledger.steps import as_payments
 from qmotif.sources.members import Member, naming
 from qmotif.sources.sheet import Sheet
 from qmotif.sources.table import Table

@@ -8,15 +8,15 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
+from qmotif.config.times import per_second
 from qmotif.database.connection import Row, in_parts
 from qmotif.database.cypher import Cypher, any_of, query
+from qmotif.sources.accounting.states import read_states, status_columns
 from qmotif.sources.columns import Roles
-from qmotif.sources.ledger.states import read_states, status_columns
 from qmotif.sources.neo4j.part import Part
 from qmotif.sources.network import Network
 from qmotif.sources.table import Table
 from qmotif.sources.values.times import period
-from qmotif.times import per_second
 from quantum_core.flows.constants import CONSTANTS
 from quantum_core.flows.services import Business
 from quantum_core.runtime.arrays import Array

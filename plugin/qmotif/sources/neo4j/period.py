@@ -11,11 +11,11 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from qmotif.config import Config
+from qmotif.config.times import per_second
 from qmotif.database.cypher import quoted
 from qmotif.sources.neo4j.part import Part, indexed_names
 from qmotif.sources.values.stamps import LENGTHS
 from qmotif.sources.values.times import EPOCH_BAND, EPOCH_UNITS, period
-from qmotif.times import per_second
 from quantum_core.runtime.arrays import Array
 
 Range = list[object]

@@ -11,12 +11,12 @@ from pydantic.alias_generators import to_camel
 
 from qmotif.config import Config
 from qmotif.database.connection import Database, Row, in_parts
+from qmotif.sources.accounting.direction import BY_SIGN
+from qmotif.sources.accounting.kinds import holds_payments
+from qmotif.sources.accounting.steps import as_payments, counted, telling_names
 from qmotif.sources.build import network_of
 from qmotif.sources.columns import Roles, columns_named, is_hash, is_off, roles_of
 from qmotif.sources.doubts import spelling_doubts
-from qmotif.sources.ledger.direction import BY_SIGN
-from qmotif.sources.ledger.kinds import holds_payments
-from qmotif.sources.ledger.steps import as_payments, counted, telling_names
 from qmotif.sources.neo4j.nodes import read_nodes
 from qmotif.sources.neo4j.pages import Page, joined, page_of_lists, page_of_payments
 from qmotif.sources.neo4j.part import Part

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
+from qmotif.config.times import EPOCH_SECONDS, moment_value, per_second
 from qmotif.sources.columns import Roles, says
 from qmotif.sources.values.dates import parse_dates, plain_iso
 from qmotif.sources.values.numbers import narrow, parse_numbers, plain_numbers
 from qmotif.sources.values.stamps import parse_stamps, possible_orders
-from qmotif.times import EPOCH_SECONDS, moment_value, per_second
 from quantum_core.errors import InputError
 from quantum_core.runtime.arrays import Array
 

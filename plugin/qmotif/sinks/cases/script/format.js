@@ -1,4 +1,4 @@
-// Numbers, times and searchable text. Amounts read as `money` in summaries/lines.py writes them.
+// Numbers, times and searchable text. Amounts read as `money` in report/lines.py writes them.
 
 import { page } from "./data.js";
 

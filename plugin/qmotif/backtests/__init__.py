@@ -1,0 +1,1 @@
+"""`backtest`: its report, result and text, and the trials with their marking."""

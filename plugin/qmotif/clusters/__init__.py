@@ -1,0 +1,1 @@
+"""`weights` and `cluster`: their report, result and text, and the measures of a cluster."""

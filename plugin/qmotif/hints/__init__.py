@@ -1,0 +1,1 @@
+"""Each option as editors, `help()` and `--help` show it."""

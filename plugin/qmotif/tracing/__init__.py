@@ -1,0 +1,1 @@
+"""`trace`: its report, result and text, and the steps that follow the money."""
