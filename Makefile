@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 MAVEN = mvn --batch-mode --quiet --file plugin/procedures/pom.xml
 BIOME = cd plugin/qmotif/sinks/cases/script && npx --yes @biomejs/biome@2.6.11
+DOCKERFILE_LINT = npx --yes dockerfile-utils@0.16.3 lint
 NEWEST_NEO4J = 2026.08.1
 
 .PHONY: install demo stop test test-fast test-newest test-lowest lint format generate model bench
@@ -39,6 +40,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIOME) check --error-on-warnings
+	$(DOCKERFILE_LINT) docker/Dockerfile
 	$(MAVEN) spotless:check compile pmd:check
 
 format: $(VENV)/has-dev

@@ -1,4 +1,7 @@
 # NEO4J_PASSWORD=... docker compose --file docker/compose.yaml up --build
+# Up to 0.3.0 the project was called docker. COMPOSE_PROJECT_NAME=docker keeps that volume.
+name: qmotif
+
 services:
   neo4j:
     build:

@@ -1,9 +1,14 @@
 #!/bin/sh
-# Runs its arguments. Neo4j's image splits NEO4J_AUTH at slashes, and prints it when that fails.
+# Runs its arguments, unless Neo4j's image would misread the password in NEO4J_AUTH, and print it.
+refuse() {
+  echo "Neo4j's image cannot take a password $1. Choose another NEO4J_PASSWORD." >&2
+  exit 2
+}
+
 case "${NEO4J_AUTH:-}" in
-  */*/*)
-    echo "Neo4j's image cannot take a password with a slash. Choose another NEO4J_PASSWORD." >&2
-    exit 2
-    ;;
+  */*/*) refuse "with a slash" ;;
+  # It goes to neo4j-admin, which takes these for an option and for a file of options.
+  */-*) refuse "that begins with -" ;;
+  */@*) refuse "that begins with @" ;;
 esac
 exec "$@"

@@ -14,7 +14,7 @@ from neo4j import Query
 
 ROOT = Path(__file__).parent.parent
 SECRET = "s3cr3t"
-PASSWORD = f'a "{SECRET}" pass\\word'
+PASSWORD = f'@@a "{SECRET}" pass\\word'
 TWO_RINGS = [("a", "b"), ("b", "c"), ("c", "a"), ("c", "d"), ("d", "e"), ("e", "f"), ("f", "d")]
 
 

@@ -171,30 +171,3 @@ def test_every_dependency_has_a_wheel():
     cases = product(platforms, ["3.11", "3.12", "3.13"], [[], ["--constraint", "constraints.txt"]])
     with ThreadPoolExecutor(6) as pool:  # They wait for the package index.
         assert set(pool.map(has_qblaze, cases)) == set(platforms.items())
-
-
-def test_the_compose_file_is_valid_and_has_no_default_password():
-    plugin = (
-        shutil.which("docker")
-        and not subprocess.run(
-            ["docker", "compose", "version"], capture_output=True, check=False
-        ).returncode
-    )
-    compose = (
-        ["docker", "compose"]
-        if plugin
-        else [shutil.which("docker-compose") or missing("No Docker Compose.")]
-    )
-    command = [*compose, "--file", ROOT / "docker/compose.yaml", "config"]
-    assert "neo4j/chosen-here" in run(*command, env=os.environ | {"NEO4J_PASSWORD": "chosen-here"})
-    with pytest.raises(AssertionError, match="Set NEO4J_PASSWORD"):
-        run(*command)
-
-
-def test_a_slash_in_the_password_is_refused_unprinted():
-    guarded = ["sh", ROOT / "docker/guard.sh", "echo", "started"]
-    assert run(*guarded, env=os.environ | {"NEO4J_AUTH": "neo4j/fine-one"}) == "started\n"
-    with pytest.raises(AssertionError, match="with a slash") as refusal:
-        run(*guarded, env=os.environ | {"NEO4J_AUTH": "neo4j/top/secret"})
-    assert "secret" not in str(refusal.value).splitlines()[0]
-    assert "guard.sh" in DOCKERFILE

@@ -12,6 +12,8 @@ from typer.core import TyperGroup
 from qmotif import __version__
 from qmotif.cli import analysis, database, local, models, records, schedules
 from qmotif.cli.console import say
+from qmotif.cli.stopping import is_stopping
+from qmotif.sinks.disk import DiskError, writing_to
 from quantum_core.errors import InputError, QmotifError
 
 
@@ -62,14 +64,36 @@ def main(arguments: list[str] | None = None) -> None:
         atexit.register(gc.freeze)
         _leave_out_other_tasks(arguments[:1])
     try:
-        app([argument for argument in arguments if argument != "--debug"], prog_name="qmotif")
-    except BrokenPipeError:  # As with `| head`. Python would complain again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _run([argument for argument in arguments if argument != "--debug"])
+    except BrokenPipeError:  # As with `| head`.
+        _drop_output()
     except Exception as error:
-        if "--debug" in arguments:
+        if "--debug" in arguments or is_stopping():
             raise
         say(f"Error: {_describe(error)}", "red")
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _run(arguments: list[str]) -> None:
+    try:
+        with writing_to("the output"):
+            app(arguments, prog_name="qmotif")
+    finally:
+        _flush_output()
+
+
+def _flush_output() -> None:
+    try:
+        with writing_to("standard output"):
+            sys.stdout.flush()
+    except DiskError:
+        _drop_output()
+        raise
+
+
+def _drop_output() -> None:
+    """Or Python would try to write it again as it exits, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _leave_out_other_tasks(first: list[str]) -> None:

@@ -9,7 +9,13 @@ from contextlib import contextmanager, suppress
 from typing import Any, Self, TypeVar
 
 import neo4j
-from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError
+from neo4j.exceptions import (
+    AuthError,
+    ConfigurationError,
+    DriverError,
+    Neo4jError,
+    UnsupportedServerProduct,
+)
 from pydantic import SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
@@ -103,7 +109,7 @@ class Database:
     def check(self) -> None:
         version = self.read(query("ping"))[0]["version"]
         if tuple(map(int, re.findall(r"\d+", version)[:2])) < OLDEST_NEO4J:
-            raise InputError(f"Neo4j is {version}, and qmotif needs 5.26 or later. Upgrade it.")
+            raise _too_old(self.address, version)
 
     def read(self, text: str, /, **parameters: object) -> list[Row]:
         return self.transact(lambda tx: tx.rows(text, **parameters), neo4j.READ_ACCESS)
@@ -189,6 +195,9 @@ class Database:
 
     def _translate(self, error: Exception) -> QmotifError:
         if not isinstance(error, Neo4jError):
+            if any(map(_is_old_bolt, _causes(error))):
+                agent = re.search(r"Neo4j/([\d.]+)", str(error))
+                return _too_old(self.address, agent and agent[1])
             return UnavailableError(_no_connection(error, self.address))
         code = error.code or ""
         said = f"Neo4j says: {error.message}"
@@ -227,6 +236,21 @@ def in_parts(work: Callable[[Rows], T], rows: Rows) -> Iterator[T]:
             if size == 1:
                 raise
             size = max(1, size // 4)
+
+
+def _is_old_bolt(error: BaseException) -> bool:
+    """The driver shares no version of Bolt with the server, or one that lacks what we ask of it."""
+    lacks = isinstance(error, ConfigurationError) and "Bolt Protocol" in str(error)
+    return lacks or isinstance(error, UnsupportedServerProduct)
+
+
+def _too_old(address: str, version: str | None) -> InputError:
+    has = f"it is {version}" if version else "it speaks only an old version of Bolt"
+    needed = ".".join(map(str, OLDEST_NEO4J))
+    return InputError(
+        f"Neo4j at {address} is too old: {has}, and qmotif needs {needed} or later. Upgrade it, or "
+        "export the payments to a file."
+    )
 
 
 def _no_connection(error: BaseException, address: str) -> str:

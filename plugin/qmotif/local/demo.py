@@ -26,6 +26,7 @@ from qmotif.local.steps import Bars, Steps
 from qmotif.local.synthetic import town_payments
 from qmotif.report.lines import money
 from qmotif.ring_finding.result import RingsResult
+from qmotif.sinks.files import write_table
 from qmotif.sinks.neo4j.load import load_table
 from qmotif.sources.memory import read_table
 from quantum_core.errors import InputError
@@ -61,7 +62,7 @@ def run_demo(server: Server, say: Say, show: Say, bars: Bars = lambda: nullconte
 
     with ThreadPoolExecutor(1) as pool, tempfile.TemporaryDirectory() as folder:
         starting = pool.submit(server.start, heard.put)
-        payments.write_csv(path := Path(folder, "synthetic-payments.csv"))
+        write_table(payments, path := Path(folder, "synthetic-payments.csv"))
         with step("Finding the rings") as progress:
             found = rings(path, progress=progress)
         _show_rings(found, planted, show)

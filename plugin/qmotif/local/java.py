@@ -11,6 +11,7 @@ from importlib.resources import files
 from pathlib import Path
 from zipfile import is_zipfile
 
+from qmotif.sinks.disk import writing_to
 from quantum_core.errors import QmotifError
 
 Say = Callable[[str], None]
@@ -78,8 +79,9 @@ def _cached(name: str, make: Callable[[Path], None]) -> Path:
     if (cache / name).is_dir() and not (jars and all(map(is_zipfile, jars))):
         shutil.rmtree(cache / name, ignore_errors=True)  # As a power cut can leave it.
     if not (cache / name).is_dir():
-        cache.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=cache) as work:
+        with writing_to(cache):
+            cache.mkdir(parents=True, exist_ok=True)
+        with writing_to(cache), tempfile.TemporaryDirectory(dir=cache) as work:
             make(Path(work))
             try:
                 Path(work, "target").rename(cache / name)

@@ -14,6 +14,7 @@ from qmotif.database.connection import OLDEST_NEO4J
 from qmotif.local.home import Home
 from qmotif.local.java import Say, find_java, procedures_jar, server_jars
 from qmotif.local.settings import configure
+from qmotif.sinks.disk import writing_to
 from quantum_core.errors import InputError, QmotifError
 
 DEFAULTS: dict[str, Any] = {
@@ -62,6 +63,15 @@ class Server:
         if self.home.process("neo4j"):
             self.home.wait_for("neo4j", "Started.", _START_SECONDS)
             return False
+        with writing_to(self.home.path):
+            self._launch(say)
+        return True
+
+    def stop(self) -> list[str]:
+        """Stops the demo's sidecar too. Returns what was running."""
+        return [name for name in ("sidecar", "neo4j") if self.home.stop(name)]
+
+    def _launch(self, say: Say) -> None:
         if tuple(map(int, self.version.split("."))) < OLDEST_NEO4J:
             raise InputError(
                 f"qmotif needs Neo4j 5.26 or later. Give a --version such as {DEFAULTS['version']}."
@@ -87,11 +97,6 @@ class Server:
         self.home.remember(**self._options)
         self.home.launch("neo4j", [*java, f"-Xmx{self.heap}", main, *arguments], environment)
         self.home.wait_for("neo4j", "Started.", _START_SECONDS)
-        return True
-
-    def stop(self) -> list[str]:
-        """Stops the demo's sidecar too. Returns what was running."""
-        return [name for name in ("sidecar", "neo4j") if self.home.stop(name)]
 
     def _check_ports(self) -> None:
         if self.bolt_port == self.http_port:
@@ -114,6 +119,7 @@ class Server:
                 "Neo4j needs a password of 8 printable characters or more. Change NEO4J_PASSWORD."
             )
         quoted = password.replace("\\", "\\\\").replace('"', '\\"')
+        quoted = re.sub("^@", "@@", quoted)  # Or neo4j-admin would take it for a file of options.
         # In a private argument file, since other users can see a command line.
         with tempfile.TemporaryDirectory() as folder:
             arguments = Path(folder, "arguments")

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
+from qmotif.sinks.disk import writing_to
 from quantum_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ _SPLITS = r'[",;\t\r\n]|^$'
 _MISLEADING = (".gz", ".zip", ".bz2", ".xz", ".xlsx")
 _ISO = "%Y-%m-%dT%H:%M:%S%.fZ"
 _ROWS_AT_ONCE = 1_000_000
+
+_drafts = set[Path]()
 
 
 def check_writable(path: Path | None) -> None:
@@ -35,23 +38,36 @@ def check_writable(path: Path | None) -> None:
 def whole_file(path: Path | None) -> Iterator[IO[bytes]]:
     """A file that takes its name only once it is complete. No path means standard output."""
     if path is None or str(path) == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        with writing_to("standard output"):
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
     elif _is_device(path):
-        with path.open("wb") as stream:
+        with writing_to(path), path.open("wb") as stream:
             yield stream
     else:
         check_writable(path)
-        path = path.resolve()
-        draft = path.with_name(f".qmotif-{secrets.token_hex(4)}.part")
-        try:
-            with draft.open("xb") as stream:
-                if path.exists():
-                    shutil.copymode(path, draft)
-                yield stream
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        with writing_to(path), _draft_of(path.resolve()) as draft, draft.open("xb") as stream:
+            if path.exists():
+                shutil.copymode(path, draft)
+            yield stream
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
+    draft = path.with_name(f".qmotif-{secrets.token_hex(4)}.part")
+    _drafts.add(draft)
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+        _drafts.discard(draft)
+
+
+def remove_drafts() -> None:
+    """For a process that must end at once, with no time to unwind."""
+    for draft in list(_drafts):
+        draft.unlink(missing_ok=True)
 
 
 def check_table(path: Path | None) -> None:
