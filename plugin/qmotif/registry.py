@@ -16,7 +16,7 @@ from typing import Any, Literal
 from qmotif.config import Config
 from qmotif.report.parts import Record
 
-GRAPH = ("Motif", "Payments", "Reading", "Files", "Limits", "Method")
+GRAPH = ("Motif", "Method", "Payments", "Reading", "Files", "Limits")
 """The groups of options for a graph and a motif."""
 _PAYMENTS = (
     "weight_property min_amount currency_property rates time_property time_unit since until "
@@ -26,10 +26,10 @@ _LIMITS = ("max_degree", "concurrency", "random_seed")
 _SOURCE = ("Motif", "Reading", "Files", "max_degree", "concurrency")
 _UNWEIGHTED = (*_SOURCE, *_PAYMENTS, "window", "ordered")
 _ACCOUNTS = ("Services", "Bank", *_PAYMENTS, "Reading", "Files", *_LIMITS)
-_SEARCH = (*_ACCOUNTS, "Rings", "window", "model")
+_SEARCH = ("Rings", "model", *_ACCOUNTS, "window")
 _FEATURES = (
-    *_ACCOUNTS,
     "Features",
+    *_ACCOUNTS,
     "Motif",
     *"weighting ordered method backend epsilon delta estimator force".split(),
 )
@@ -76,6 +76,8 @@ class Task:
     """Its names as a job."""
     files: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """Further outputs: for each flag, the result's method that writes it, and its help."""
+    first: str = ""
+    """The few options that most users need, which `--help` shows before the groups."""
     unlisted: tuple[str, ...] = ()
     """Further flags that earlier releases gave its command. They are taken, and not shown."""
 
@@ -96,12 +98,14 @@ TASKS = {
             "Print the motif weight of each pair of nodes.",
             (*GRAPH, "Machines", "normalize", *_STORING),
             jobs=("weights.write", "weights.stream"),
+            first="motif window time_property method write",
         ),
         Task(
             "cluster",
             "Print the motif cluster of each node.",
-            (*GRAPH, "Machines", "Clustering", "Writing"),
+            ("Clustering", *GRAPH, "Machines", "Writing"),
             jobs=("cluster.write", "cluster.stream", "cluster.stats"),
+            first="motif k objective window time_property method write",
             files={"plot": ("plot", "Draw it here, as PNG or SVG.")},
         ),
         Task(
@@ -109,6 +113,7 @@ TASKS = {
             "Print a ranked list of suspicious groups of accounts, a row a member.",
             (*_SEARCH, "Machines", "Writing"),
             jobs=("rings.write", "rings.stream"),
+            first="top max_expected accounts since until services write",
             files={
                 "payments": ("write_payments", "Write each ring's payments here."),
                 "html": ("to_html", "Write the case page here: one file that works offline."),
@@ -117,8 +122,9 @@ TASKS = {
         Task(
             "backtest",
             "Print how well rings finds cases that are planted in the payments, or labelled.",
-            (*_SEARCH, "Backtests", "label_property", "verdicts", "name"),
+            ("Backtests", *_SEARCH, "label_property", "verdicts", "name"),
             jobs=("backtest",),
+            first="trials scenarios case_files label_property max_expected",
             files={
                 "payments": (
                     "write_payments",
@@ -132,18 +138,21 @@ TASKS = {
             "Print named features of each payment, or of each account.",
             (*_FEATURES, *_STORING),
             jobs=("features.write", "features.stream"),
+            first="per past_only windows",
         ),
         Task(
             "learn",
             "Print a model that is taught on your labels or verdicts.",
             (*_FEATURES, "label_property", "verdicts", *_STORING),
             jobs=("learn",),
+            first="label_property labels_file verdicts past_only",
         ),
         Task(
             "score",
             "Print the chance that each payment or account is part of a scheme, by a learned model.",
             (*_ACCOUNTS, "model", "force"),
             jobs=("score.stream",),
+            first="model",
         ),
         Task(
             "trace",
@@ -160,6 +169,7 @@ TASKS = {
             ),
             nodes="some",
             jobs=("trace",),
+            first="direction rule max_hops since until from_payment",
             files={
                 "payments": ("write_payments", "Write the traced payments here."),
                 "html": ("to_html", "Write the trace's page here: one file that works offline."),
@@ -169,6 +179,7 @@ TASKS = {
             "payments",
             "Print the payments just as every other command reads them.",
             (*_PAYMENTS, "Reading", "Files", "max_degree", "concurrency"),
+            first="source_column target_column weight_property time_property own_account",
             files={
                 "left_out": (
                     "write_left_out",
@@ -185,6 +196,7 @@ TASKS = {
             "Print how many instances of each motif each node anchors.",
             (*_SOURCE, "Payments", "force", "Machines"),
             jobs=("counts.stream",),
+            first="motif window time_property",
             unlisted=GRAPH,
         ),
         Task(
@@ -192,6 +204,7 @@ TASKS = {
             "Print what each method would cost, without running it.",
             (*_SOURCE, "Payments", *_COSTS),
             jobs=("estimate",),
+            first="motif epsilon delta",
             unlisted=GRAPH,
             files={"plot": ("plot", "Draw time against size here, as PNG or SVG.")},
         ),
@@ -201,6 +214,7 @@ TASKS = {
             (*_SOURCE, "Payments", "limit"),
             nodes="two",
             jobs=("explain",),
+            first="motif limit",
             unlisted=GRAPH,
         ),
         Task(
@@ -209,12 +223,14 @@ TASKS = {
             (*_SOURCE, "Payments", "min_weight", "force", "max_nodes"),
             nodes="some",
             jobs=("around",),
+            first="motif max_nodes",
             unlisted=GRAPH,
         ),
         Task(
             "profile",
             "Print each motif's count, z-score, coverage and conductance, to choose one by.",
             (*_UNWEIGHTED, "rewirings", "random_seed", "force"),
+            first="motif rewirings",
             unlisted=GRAPH,
         ),
     )

@@ -89,13 +89,13 @@ def _settle(
         earlier, hits = np.divmod(histories, shots + 1)
         beliefs = _Beliefs(*(column[earlier] for column in beliefs))
         impossible = _learn(grid, beliefs, hits, shots, epsilon, delta, _GROWTH + turn // 2)
-        device.ledger.contradictions += int(impossible[rows].sum())
+        device.bill.contradictions += int(impossible[rows].sum())
         counts.estimates[problems] = beliefs.estimates[rows]
         counts.lowest[problems] = grid.lowest[beliefs.first[rows]]
         counts.highest[problems] = grid.highest[beliefs.last[rows]]
         unsettled = beliefs.estimates[rows] < 0
         problems, rows = problems[unsettled], rows[unsettled]
-    device.ledger.contradictions += len(problems)
+    device.bill.contradictions += len(problems)
     counts.estimates[problems] = grid.middles[np.argmax(beliefs.ratios[rows], axis=1)]
 
 

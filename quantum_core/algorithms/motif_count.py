@@ -13,7 +13,7 @@ from quantum_core.algorithms.likelihood import count_by_likelihood
 from quantum_core.algorithms.phase_estimation import count_by_phase
 from quantum_core.algorithms.scan import is_small, scan
 from quantum_core.algorithms.setup import Estimator, Outcome, Setup, run_batches
-from quantum_core.backends.base import Backend, Device, Ledger
+from quantum_core.backends.base import Backend, Bill, Device
 from quantum_core.backends.problems import WalkProblems
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
@@ -71,7 +71,7 @@ def count_and_price(graph: Graph, motif: Motif, setup: Setup) -> tuple[Outcome, 
     parts = list(counted_parts(graph, motif, setup))
     delta = setup.delta / max(1, sum(len(part.spaces) for part in parts))
     solve = partial(_count_batch, setup.estimator, setup.counting_epsilon, delta)
-    ledger = Ledger()
+    bill = Bill()
     weights = [(1.0, _on_pairs(graph, [], []))]
     costs, gates = list(weights), list(weights)
     for stream, part in enumerate(parts):
@@ -82,24 +82,24 @@ def count_and_price(graph: Graph, motif: Motif, setup: Setup) -> tuple[Outcome, 
             # With no node to walk to, the check of the pair was the whole count.
             walks = float(spent.sum()) * (motif.size > 2)
             reads = walks * spaces.lookups(setup.reads_per_test(graph))
-            ledger.add(Ledger(walks, reads, scanned=len(spaces) * (motif.size > 2)))
+            bill.add(Bill(walks, reads, scanned=len(spaces) * (motif.size > 2)))
         else:
             problems = WalkProblems.of(spaces, setup.qubit_budget)
             results, cost = run_batches(setup, "Counting", problems, solve, stream)
-            ledger.add(cost)
+            bill.add(cost)
             toffolis = np.zeros(len(spaces))
             for batch, counted in results:
                 instances[batch], spent[batch] = counted.instances, counted.queries
                 toffolis[batch] = counted.toffolis
             gates.append((1, _on_pairs(graph, spaces.pins, toffolis)))
-        ledger.add(Ledger(queries=checks, list_queries=checks * setup.reads_per_test(graph)))
+        bill.add(Bill(queries=checks, list_queries=checks * setup.reads_per_test(graph)))
         weights.append((coefficient, _on_pairs(graph, spaces.pins, instances)))
         costs.append((1, _on_pairs(graph, spaces.pins, spent)))
     dearest = Dearest(
         float(MotifGraph.combine(costs).weights.max(initial=1)),
         float(MotifGraph.combine(gates).weights.max(initial=0)),
     )
-    return Outcome(MotifGraph.combine(weights), ledger), dearest
+    return Outcome(MotifGraph.combine(weights), bill), dearest
 
 
 def counted_parts(
@@ -150,10 +150,10 @@ def count_batch(
     backend: Backend,
     problems: WalkProblems,
     random: np.random.Generator,
-) -> tuple[tuple[Array, Array], Ledger]:
+) -> tuple[tuple[Array, Array], Bill]:
     """The instances in each space, and the queries that each took."""
-    counted, ledger = _count_batch(estimator, epsilon, delta, backend, problems, random)
-    return (counted.instances, counted.queries), ledger
+    counted, bill = _count_batch(estimator, epsilon, delta, backend, problems, random)
+    return (counted.instances, counted.queries), bill
 
 
 def _count_batch(
@@ -163,10 +163,10 @@ def _count_batch(
     backend: Backend,
     problems: WalkProblems,
     random: np.random.Generator,
-) -> tuple[Counted, Ledger]:
+) -> tuple[Counted, Bill]:
     device = backend.load(problems, random)
     instances = count_on(device, problems.spaces.motif, estimator, epsilon, delta)
-    return Counted(instances, device.spent, device.toffolis), device.ledger
+    return Counted(instances, device.spent, device.toffolis), device.bill
 
 
 def count_on(

@@ -10,7 +10,7 @@ from quantum_core.algorithms.counts import audit_search
 from quantum_core.algorithms.scan import is_small, scan
 from quantum_core.algorithms.search import find_all
 from quantum_core.algorithms.setup import Outcome, SearchSpace, Setup, run_batches
-from quantum_core.backends.base import Backend, Device, Ledger
+from quantum_core.backends.base import Backend, Bill, Device
 from quantum_core.backends.problems import WalkProblems
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import MotifGraph
@@ -29,10 +29,10 @@ def motif_grover(graph: Graph, motif: Motif, setup: Setup) -> Outcome:
     delta = setup.delta / max(1, len(spaces))
     small = is_small(spaces, delta) & setup.scan_small
     problems = WalkProblems.of(spaces.take(~small), setup.qubit_budget)
-    results, ledger = run_batches(setup, "Searching", problems, partial(_search_batch, delta))
+    results, bill = run_batches(setup, "Searching", problems, partial(_search_batch, delta))
     _, scanned, checks = scan(spaces.take(small))
     reads = checks.sum() * spaces.lookups(setup.reads_per_test(graph))
-    ledger.add(Ledger(float(checks.sum()), float(reads), scanned=int(small.sum())))
+    bill.add(Bill(float(checks.sum()), float(reads), scanned=int(small.sum())))
     found = np.concatenate([scanned, *(nodes for _, nodes in results)])
     # An instance is met from each of its nodes that can be the root.
     instances = np.unique(least_image(found, motif.symmetries), axis=0)
@@ -40,7 +40,7 @@ def motif_grover(graph: Graph, motif: Motif, setup: Setup) -> Outcome:
     ends = zip(*combinations(motif.anchors, 2), strict=True)
     first, second = (instances[:, end].ravel() for end in ends)
     weights = np.repeat(values, motif.pairs_per_instance)
-    return Outcome(MotifGraph.from_pairs(graph.size, first, second, weights), ledger)
+    return Outcome(MotifGraph.from_pairs(graph.size, first, second, weights), bill)
 
 
 def root_spaces(graph: Graph, motif: Motif, scope: SearchSpace) -> WalkSpaces:
@@ -57,14 +57,14 @@ def root_spaces(graph: Graph, motif: Motif, scope: SearchSpace) -> WalkSpaces:
 
 def _search_batch(
     delta: float, backend: Backend, problems: WalkProblems, random: np.random.Generator
-) -> tuple[Array, Ledger]:
+) -> tuple[Array, Bill]:
     spaces, device = problems.spaces, backend.load(problems, random)
     rows = search_on(device, spaces, delta, random)
     if not device.trusted:
         instances = np.bincount(np.unique(rows, axis=0)[:, 0], minlength=len(spaces))
         walks = instances * len(spaces.motif.fixing(spaces.pinned))
-        device.ledger.add(audit_search(backend.load(problems, random), walks, delta))
-    return rows[:, 1:], device.ledger
+        device.bill.add(audit_search(backend.load(problems, random), walks, delta))
+    return rows[:, 1:], device.bill
 
 
 def search_on(

@@ -7,7 +7,7 @@ import numpy as np
 
 from quantum_core.algorithms.counts import audit_search
 from quantum_core.algorithms.search import find_all
-from quantum_core.backends.base import Backend, Ledger
+from quantum_core.backends.base import Backend, Bill
 from quantum_core.backends.problems import TableProblems
 from quantum_core.graphs.adjacency import from_packed, pack_all
 from quantum_core.graphs.motif_graph import MotifGraph
@@ -55,7 +55,7 @@ class PairSearch:
         self, answers: MotifGraph, backend: Backend, delta: float, random: np.random.Generator
     ) -> None:
         self.size = answers.size
-        self.ledger = Ledger()
+        self.bill = Bill()
         """Its queries are requests for one pair's weight."""
         matrix = answers.matrix().tocoo()
         self._pairs = Pairs(matrix.row.astype(np.int64), matrix.col.astype(np.int64), matrix.data)
@@ -95,9 +95,9 @@ class PairSearch:
         delta = self._delta / (self._searches * (self._searches + 1) * len(rows))
         device = self._backend.load(problems, self._random)
         find_all(device, delta, self._random, absorb)
-        self.ledger.add(device.ledger)
+        self.bill.add(device.bill)
         pairs = Pairs.join(found)
         if not device.trusted and not narrow:
             counts = np.bincount(row_of[pairs.first], minlength=len(rows))
-            self.ledger.add(audit_search(self._backend.load(problems, self._random), counts, delta))
+            self.bill.add(audit_search(self._backend.load(problems, self._random), counts, delta))
         return pairs

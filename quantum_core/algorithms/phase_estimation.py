@@ -37,10 +37,10 @@ def count_by_phase(device: Device, epsilon: float, delta: float, multiple: int =
         )
         low = np.maximum(np.ceil(low - 1e-9) * multiple, counts.lowest[active])
         high = np.minimum(np.floor(high + 1e-9) * multiple, counts.highest[active])
-        device.ledger.contradictions += int(np.sum(low > high))
+        device.bill.contradictions += int(np.sum(low > high))
         counts.lowest[active], counts.highest[active] = low, high
         counts.estimates[active] = 2 * low * high / np.maximum(low + high, 1)
         counts.deepest[active] = points // 2
         active = active[high - low > 0.999 * epsilon * (high + low)]
-    device.ledger.contradictions += len(active)
+    device.bill.contradictions += len(active)
     return counts

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 
 from quantum_core.algorithms.search import expected_queries
-from quantum_core.backends.base import Backend, Ledger
+from quantum_core.backends.base import Backend, Bill
 from quantum_core.backends.problems import WalkProblems
 from quantum_core.circuits.match import QUBIT_BUDGET
 from quantum_core.errors import InputError, TooLargeError
@@ -70,16 +70,21 @@ class Setup:
 
 class Outcome(NamedTuple):
     weights: MotifGraph
-    ledger: Ledger
+    bill: Bill
+
+    @property
+    def ledger(self) -> Bill:
+        """The name of `bill` up to 0.3.0."""
+        return self.bill
 
 
 def run_batches(
     setup: Setup,
     stage: str,
     problems: WalkProblems,
-    solve: Callable[[Backend, WalkProblems, np.random.Generator], tuple[T, Ledger]],
+    solve: Callable[[Backend, WalkProblems, np.random.Generator], tuple[T, Bill]],
     stream: int = 0,
-) -> tuple[list[tuple[Array, T]], Ledger]:
+) -> tuple[list[tuple[Array, T]], Bill]:
     """Each batch's problems and what `solve` made of them, and the cost of it all.
 
     A batch has its own seed, so the result is the same on any number of threads or machines.
@@ -102,19 +107,19 @@ def run_batches(
     batches = [order[start : start + size] for start in range(0, len(order), size)]
     runner = setup.runner if setup.backend.parallel else setup.runner.one_per_process()
     task = partial(_solve_batch, setup.backend, problems, solve, (setup.seed, stream))
-    ledger, results = Ledger(), []
+    bill, results = Bill(), []
     for (result, cost), batch in zip(runner.map(stage, task, batches), batches, strict=True):
-        ledger.add(cost)
+        bill.add(cost)
         results.append((batch, result))
-    ledger.list_queries = ledger.queries * spaces.lookups(setup.reads_per_test(spaces.graph))
-    return results, ledger
+    bill.list_queries = bill.queries * spaces.lookups(setup.reads_per_test(spaces.graph))
+    return results, bill
 
 
 def _solve_batch(
     backend: Backend,
     problems: WalkProblems,
-    solve: Callable[[Backend, WalkProblems, np.random.Generator], tuple[T, Ledger]],
+    solve: Callable[[Backend, WalkProblems, np.random.Generator], tuple[T, Bill]],
     seed: tuple[int, int],
     batch: Array,
-) -> tuple[T, Ledger]:
+) -> tuple[T, Bill]:
     return solve(backend, problems.take(batch), np.random.default_rng([*seed, batch[0]]))

@@ -12,7 +12,7 @@ def find_spanner(search: PairSearch, present: Predicate, random: np.random.Gener
     This is the clustering of Baswana and Sen (2007), with each node's scan of its pairs replaced
     by quantum minimum finding. It asks for Õ(n^1.5) weights.
     """
-    search.ledger.spanner_calls += 1
+    search.bill.spanner_calls += 1
     clusters = np.arange(search.size)
     ceilings = np.full(search.size, np.inf)
     chosen = []

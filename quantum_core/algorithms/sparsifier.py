@@ -68,13 +68,13 @@ def sparsify_motif_graph(
     setup.runner.progress("Sparsifying", 0.0)
     kept = sparsify(search, constants(setting, graph.size, epsilon, setup.delta / 3), random)
     setup.runner.progress("Sparsifying", 1.0)
-    ledger = replace(search.ledger, queries=0)
-    requests = search.ledger.queries + search.ledger.iterations
+    bill = replace(search.bill, queries=0)
+    requests = search.bill.queries + search.bill.iterations
     for (_, cost), dearest in counted:
         queries, toffolis = requests * dearest.queries, requests * dearest.toffolis
         reads = queries * cost.list_queries / max(cost.queries, 1)
-        ledger.add(replace(cost, queries=queries, list_queries=reads, toffolis=toffolis))
-    return Outcome(kept, ledger)
+        bill.add(replace(cost, queries=queries, list_queries=reads, toffolis=toffolis))
+    return Outcome(kept, bill)
 
 
 def sparsify(search: PairSearch, sizes: Constants, random: np.random.Generator) -> MotifGraph:

@@ -14,7 +14,7 @@ MAX_SIMULATED_QUBITS = 28
 
 
 @dataclass
-class Ledger:
+class Bill:
     """What a run cost."""
 
     queries: float = 0
@@ -34,10 +34,14 @@ class Ledger:
     scanned: int = 0
     spanner_calls: int = 0
 
-    def add(self, other: "Ledger") -> None:
+    def add(self, other: "Bill") -> None:
         for name, value in vars(other).items():
             own = getattr(self, name)
             setattr(self, name, max(own, value) if name.endswith("qubits") else own + value)
+
+
+Ledger = Bill
+"""Its name up to 0.3.0."""
 
 
 class Device(ABC):
@@ -50,13 +54,18 @@ class Device(ABC):
         self.bits = problems.bits
         self.trusted = trusted
         """False if it may be noisy, so that results need an audit."""
-        self.ledger = Ledger()
+        self.bill = Bill()
         self.spent = np.zeros(len(self.bits))
         """Queries per problem."""
         self.turns = np.zeros(len(self.bits))
         """Those that are Grover iterations."""
         self.toffolis = np.zeros(len(self.bits))
         """Per problem, if its oracle is built."""
+
+    @property
+    def ledger(self) -> Bill:
+        """The name of `bill` up to 0.3.0."""
+        return self.bill
 
     def count_hits(self, problems: Array, iterations: Array, shots: Array) -> Array:
         """Amplify, measure and check: how many shots of each circuit gave a marked item."""
@@ -96,12 +105,12 @@ class Device(ABC):
         queries = iterations.astype(np.float64) + checks
         np.add.at(self.spent, problems, queries)
         np.add.at(self.turns, problems, iterations.astype(np.float64))
-        self.ledger.queries += float(queries.sum())
-        self.ledger.iterations += float(iterations.sum(dtype=np.float64))
-        self.ledger.circuits += len(problems)
+        self.bill.queries += float(queries.sum())
+        self.bill.iterations += float(iterations.sum(dtype=np.float64))
+        self.bill.circuits += len(problems)
 
     def _note_width(self, qubits: int) -> None:
-        self.ledger.max_qubits = max(self.ledger.max_qubits, qubits)
+        self.bill.max_qubits = max(self.bill.max_qubits, qubits)
 
 
 class Backend(Protocol):

@@ -150,7 +150,7 @@ class _CircuitDevice(OracleDevice):
         (outcomes,) = self._backend.sample(
             [circuit], [CONTROL_SHOTS], int(self._random.integers(2**31))
         )
-        self.ledger.circuits += 1
+        self.bill.circuits += 1
         return bool(np.mean(outcomes & 3 == 3) >= _CONTROL_PASS)
 
     def _forget(self, problem: int) -> None:

@@ -21,7 +21,7 @@ class OracleDevice(Device):
         self._whole: dict[int, Oracle] = {}
         self._step_toffolis = np.zeros(len(self.bits))
         self._widths = np.array([problems.width(i, unary) for i in range(len(self.bits))], int)
-        self.ledger.real_qubits = int(self._widths.max(initial=0))
+        self.bill.real_qubits = int(self._widths.max(initial=0))
 
     def exclude(self, problems: Array, items: Array) -> None:
         for problem, item in zip(problems.tolist(), items.tolist(), strict=True):
@@ -53,13 +53,13 @@ class OracleDevice(Device):
         outcomes = self._measure(True, problems, precisions, np.full(len(problems), shots))
         self._charge_gates(problems, ((1 << precisions) - 1) * shots)
         widest = int((self._widths[problems] + precisions).max(initial=0))
-        self.ledger.real_qubits = max(self.ledger.real_qubits, widest)
+        self.bill.real_qubits = max(self.bill.real_qubits, widest)
         return np.array(outcomes)
 
     def _charge_gates(self, problems: Array, iterations: Array) -> None:
         toffolis = self._step_toffolis[problems] * iterations
         np.add.at(self.toffolis, problems, toffolis)
-        self.ledger.toffolis += float(toffolis.sum())
+        self.bill.toffolis += float(toffolis.sum())
 
     @abstractmethod
     def _measure(self, phases: bool, problems: Array, depths: Array, shots: Array) -> list[Array]:

@@ -109,7 +109,7 @@ def forecast_counting(graph: Graph, motif: Motif, setup: Setup) -> Forecast:
             device = Emulator().load(problems, random)
             epsilon = setup.counting_epsilon
             counts = count_on(device, spaces.motif, setup.estimator, epsilon, delta)
-            spent, turns, rounds = device.spent, device.turns, device.ledger.circuits / len(chosen)
+            spent, turns, rounds = device.spent, device.turns, device.bill.circuits / len(chosen)
         else:
             counts, rounds = np.ones(len(chosen)), 30
             spent = turns = 4 * math.log(1 / delta) * 2.0 ** (problems.bits / 2)

@@ -10,6 +10,8 @@ import pytest
 
 import qmotif
 from qmotif.moved import MOVED
+from quantum_core.algorithms.setup import Outcome
+from quantum_core.backends.base import Ledger
 from tests.released.test_upgrade import COMMITS, unpack
 from tests.support import ROOT
 
@@ -83,3 +85,7 @@ print(qmotif.sources.ledger.keys.__name__, times.Scale.__module__, counted(2, "r
 """
     said = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert said == "qmotif.sources.ledger.keys qmotif.config.times 2 rings Report\n"
+
+
+def test_a_runs_bill_keeps_its_old_name():
+    assert Outcome(None, Ledger(queries=3)).ledger.queries == 3

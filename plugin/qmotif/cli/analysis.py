@@ -26,6 +26,8 @@ from qmotif.sources.files.paths import is_address, paths_of
 from quantum_core.errors import InputError
 
 app = typer.Typer()
+_PAYMENTS, _MOTIFS = "Payments and rings", "Motifs and circuits"
+_ON_PAYMENTS = ("rings", "backtest", "features", "learn", "score", "trace", "payments")
 _NODES: dict[str, dict[str, object]] = {
     "none": {},
     "two": {"u": str, "v": str},
@@ -74,14 +76,15 @@ def _command(task: Task) -> Command:
     parameters += [parameter(name, kind) for name, kind in outputs.items()]
     command.__dict__["__signature__"] = inspect.Signature(parameters)
     command.__name__, command.__doc__ = task.name, task.help
-    return with_options(*task.options, unlisted=task.unlisted)(command)
+    return with_options(*task.options, first=task.first.split(), unlisted=task.unlisted)(command)
 
 
 for registered in TASKS.values():
-    app.command()(_command(registered))
+    panel = _PAYMENTS if registered.name in _ON_PAYMENTS else _MOTIFS
+    app.command(rich_help_panel=panel)(_command(registered))
 
 
-@app.command()
+@app.command(rich_help_panel=_MOTIFS)
 @with_options(*CIRCUIT_OPTIONS, unlisted=GRAPH)
 def circuit(
     source: SourceArgument,
@@ -108,7 +111,7 @@ def circuit(
     say(f"{built.num_qubits} qubits, {built.size():,} gates.")
 
 
-@app.command()
+@app.command(rich_help_panel=_MOTIFS)
 def motifs() -> None:
     """List the catalogue of motifs."""
     from quantum_core.motifs.catalogue import CATALOGUE

@@ -36,9 +36,9 @@ app = typer.Typer(
 )
 for commands in (analysis.app, records.app, database.app, local.app):
     app.add_typer(commands)
-app.add_typer(local.neo4j_app, name="neo4j")
-app.add_typer(models.app, name="model")
-app.add_typer(schedules.app, name="schedule")
+app.add_typer(local.neo4j_app, name="neo4j", rich_help_panel="Neo4j")
+app.add_typer(models.app, name="model", rich_help_panel="Neo4j")
+app.add_typer(schedules.app, name="schedule", rich_help_panel="Neo4j")
 
 
 @app.callback(invoke_without_command=True)

@@ -14,7 +14,7 @@ from qmotif.report.text import left_out, on_columns
 app = typer.Typer()
 
 
-@app.command()
+@app.command(rich_help_panel="Neo4j")
 @with_options(*LOAD_OPTIONS)
 def load(
     file: Annotated[
@@ -53,7 +53,7 @@ def load(
     warn(loaded.warnings)
 
 
-@app.command()
+@app.command(rich_help_panel="Neo4j")
 def clean(
     name: Annotated[str, typer.Option(help="The enrichment; by default it has its motif's name.")],
     overwrite: Annotated[
@@ -76,7 +76,7 @@ def clean(
     warn(written.warnings)
 
 
-@app.command()
+@app.command(rich_help_panel="Neo4j")
 def migrate() -> None:
     """Bring the database to this version's stored format."""
     from qmotif.database.connection import Database
@@ -89,7 +89,7 @@ def migrate() -> None:
     say("The database is up to date.")
 
 
-@app.command()
+@app.command(rich_help_panel="Neo4j")
 def serve(
     time_limit: Annotated[float, typer.Option(min=0.1, help="Seconds for one job.")] = 3600,
     memory_limit: Annotated[

@@ -112,7 +112,7 @@ def compile_kernels() -> None:
     say(f"The kernels are in {cache_folder()}.")
 
 
-@app.command()
+@app.command(rich_help_panel="Motifs and circuits")
 def reproduce(
     output: Annotated[Path, typer.Option("--output", "-o", help="A folder for the plots.")] = Path(
         "reproduction"

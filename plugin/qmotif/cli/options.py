@@ -1,7 +1,7 @@
 """Flags made from the fields of the config, so that the two cannot drift apart."""
 
 import inspect
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import cache, wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +14,7 @@ from qmotif.registry import options_in
 
 Command = Callable[..., None]
 
+_FIRST = "Most used"
 _OTHER_SOURCES = "a folder, a quoted glob, - for standard input, or a bolt:// address."
 SourceArgument = Annotated[
     str,
@@ -29,12 +30,18 @@ OutputOption = Annotated[
 ReportOption = Annotated[Path | None, typer.Option(help="Write the report here, as JSON.")]
 
 
-def with_options(*groups: str, unlisted: Collection[str] = ()) -> Callable[[Command], Command]:
-    """Give a command a flag for each option in these groups, or named here, as its `options`."""
+def with_options(
+    *groups: str, first: Sequence[str] = (), unlisted: Collection[str] = ()
+) -> Callable[[Command], Command]:
+    """Give a command a flag for each option in these groups, or named here, as its `options`.
+
+    Its help shows `first`, and then the groups in the order in which they are given.
+    """
 
     def decorate(command: Command) -> Command:
         shown = options_in(groups, command.__name__)
-        fields = options_in([*groups, *unlisted], command.__name__)
+        taken = options_in([*groups, *unlisted], command.__name__)
+        fields = [*first, *_by_group([name for name in taken if name not in first], groups)]
 
         @wraps(command)
         def wrapper(**arguments: Any) -> None:
@@ -42,12 +49,19 @@ def with_options(*groups: str, unlisted: Collection[str] = ()) -> Callable[[Comm
             command(**arguments, options={k: v for k, v in given.items() if v not in (None, [])})
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
-        parameters = [*own, *(_flag(name, hidden=name not in shown) for name in fields)]
+        parameters = [*own, *(_flag(name, name in first, name not in shown) for name in fields)]
         wrapper.__dict__["__signature__"] = inspect.Signature(parameters)
         wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return wrapper
 
     return decorate
+
+
+def _by_group(names: list[str], groups: Sequence[str]) -> list[str]:
+    """A group stands where it, or its first option, is named."""
+    title = {name: field.title for name, field in Config.model_fields.items()}
+    order = [title.get(group, group) for group in groups]
+    return sorted(names, key=lambda name: [*order, title[name]].index(title[name]))
 
 
 def parameter(name: str, annotation: object, default: object = None) -> inspect.Parameter:
@@ -56,7 +70,7 @@ def parameter(name: str, annotation: object, default: object = None) -> inspect.
 
 
 @cache
-def _flag(name: str, hidden: bool) -> inspect.Parameter:
+def _flag(name: str, is_first: bool, hidden: bool) -> inspect.Parameter:
     """Values stay text here. The config validates them, in the same words for every front end."""
     field = Config.model_fields[name]
     flag = "--" + name.replace("_", "-")
@@ -74,7 +88,7 @@ def _flag(name: str, hidden: bool) -> inspect.Parameter:
     option = typer.Option(
         *flags,
         help=text,
-        rich_help_panel=field.title,
+        rich_help_panel=_FIRST if is_first else field.title,
         show_default=False,
         metavar="",
         hidden=hidden,

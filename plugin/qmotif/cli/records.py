@@ -16,7 +16,7 @@ Name = Annotated[str, typer.Option(help="The name under which the rings are stor
 By = Annotated[str | None, typer.Option(help="Who you are. Default: the Neo4j user.")]
 
 
-@app.command()
+@app.command(rich_help_panel="Neo4j")
 def review(
     source: Source,
     ring: Annotated[int, typer.Argument(help="The ring's id.")],
@@ -49,7 +49,7 @@ def review(
     )
 
 
-@app.command()
+@app.command(rich_help_panel="Neo4j")
 def export(
     source: Source,
     rings: Annotated[list[int] | None, typer.Argument(help="Their ids. Default: all.")] = None,
@@ -69,7 +69,7 @@ def export(
     )
 
 
-@app.command()
+@app.command(rich_help_panel="Neo4j")
 def erase(
     source: Source,
     accounts: Annotated[list[str], typer.Argument(help="Their keys.")],

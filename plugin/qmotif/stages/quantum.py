@@ -12,7 +12,7 @@ from quantum_core.algorithms.motif_count import approximate_motif
 from quantum_core.algorithms.motif_grover import motif_grover
 from quantum_core.algorithms.setup import Outcome, Setup
 from quantum_core.algorithms.sparsifier import constants, sparsify_motif_graph
-from quantum_core.backends.base import Backend, Ledger
+from quantum_core.backends.base import Backend, Bill
 from quantum_core.backends.choose import get_backend
 from quantum_core.backends.samplers import Allowance
 from quantum_core.clustering.laplacian import MAX_ERROR_NODES, spectral_error
@@ -40,7 +40,7 @@ _EMULATED = (
 
 class QuantumResult(NamedTuple):
     weights: MotifGraph
-    ledger: Ledger
+    bill: Bill
     backend: Backend
     sampler: SamplerUse | None
     spectral_error: float | None = None
@@ -89,13 +89,13 @@ def quantum_motif_graph(run: Run, graph: Graph) -> QuantumResult:
     use = None
     if hasattr(backend, "allowance"):
         use = _announce(run, graph, setup, forecasts)
-    weights, ledger = _run_method(run, graph, setup)
+    weights, bill = _run_method(run, graph, setup)
     error = None
     if config.method == "quantum-spectral" and config.spectral_error:
         # Classical, and after the algorithm has ended.
         exact = MotifGraph.combine([(c, exact_weights(graph, m, run.rules)) for c, m in run.terms])
         error = spectral_error(exact, weights)
-    return QuantumResult(weights, ledger, backend, use, error)
+    return QuantumResult(weights, bill, backend, use, error)
 
 
 def _run_method(run: Run, graph: Graph, setup: Setup) -> Outcome:
@@ -106,12 +106,12 @@ def _run_method(run: Run, graph: Graph, setup: Setup) -> Outcome:
         )
     algorithm = motif_grover if config.method == "grover" else approximate_motif
     each = replace(setup, delta=setup.delta / len(run.terms))
-    ledger, parts = Ledger(), []
+    bill, parts = Bill(), []
     for coefficient, motif in run.terms:
         weights, cost = algorithm(graph, motif, each)
         parts.append((coefficient, weights))
-        ledger.add(cost)
-    return Outcome(MotifGraph.combine(parts), ledger)
+        bill.add(cost)
+    return Outcome(MotifGraph.combine(parts), bill)
 
 
 def _announce(run: Run, graph: Graph, setup: Setup, forecasts: list[Forecast]) -> SamplerUse:
@@ -156,9 +156,9 @@ def _on_signal(use: SamplerUse) -> Iterator[str]:
 
 
 def cost_part(result: QuantumResult, config: Config) -> CostPart:
-    ledger = result.ledger
+    bill = result.bill
     emulated = result.backend.name == "emulator"
-    doubts = list(_doubts(ledger, config))
+    doubts = list(_doubts(bill, config))
     sparsifier = None
     notes = [_EMULATED] * emulated
     if config.method == "quantum-spectral":
@@ -167,41 +167,41 @@ def cost_part(result: QuantumResult, config: Config) -> CostPart:
             edges_kept=len(result.weights),
             spectral_error=result.spectral_error,
         )
-    if not emulated and ledger.real_qubits > config.qubit_budget:
+    if not emulated and bill.real_qubits > config.qubit_budget:
         notes.append(
-            f"The widest circuit has {ledger.real_qubits:,} qubits, more than qubitBudget "
+            f"The widest circuit has {bill.real_qubits:,} qubits, more than qubitBudget "
             f"{config.qubit_budget:,}. No narrower layout was found."
         )
     if use := result.sampler:
         sent = result.backend.allowance  # type: ignore[attr-defined]
         use = use.model_copy(update={"jobs_sent": sent.jobs, "shots_sent": sent.shots})
         doubts += _on_signal(use)
-    if config.method == "quantum-spectral" and not ledger.spanner_calls:
+    if config.method == "quantum-spectral" and not bill.spanner_calls:
         notes.append("No spanner was built: at this size the sparsifier just finds every pair.")
     return CostPart(
         backend=result.backend.name,
         folded=getattr(result.backend, "folded", False),
-        real_qubits=ledger.real_qubits,
-        toffolis=None if emulated else round(ledger.toffolis),
-        spaces_scanned=ledger.scanned,
-        spanner_calls=ledger.spanner_calls,
+        real_qubits=bill.real_qubits,
+        toffolis=None if emulated else round(bill.toffolis),
+        spaces_scanned=bill.scanned,
+        spanner_calls=bill.spanner_calls,
         sampler=use,
         emulated=emulated,
-        oracle_queries=round(ledger.queries),
-        list_queries=round(ledger.list_queries),
-        circuit_count=ledger.circuits,
-        max_qubits=ledger.max_qubits,
+        oracle_queries=round(bill.queries),
+        list_queries=round(bill.list_queries),
+        circuit_count=bill.circuits,
+        max_qubits=bill.max_qubits,
         guarantee_holds=not doubts,
         sparsifier=sparsifier,
         warnings=notes + doubts,
     )
 
 
-def _doubts(ledger: Ledger, config: Config) -> Iterator[str]:
+def _doubts(bill: Bill, config: Config) -> Iterator[str]:
     """Each is a reason why the guarantee does not hold."""
-    if ledger.contradictions:
+    if bill.contradictions:
         yield (
-            f"The outcomes of {ledger.contradictions:,} searches or counts contradict each other or a "
+            f"The outcomes of {bill.contradictions:,} searches or counts contradict each other or a "
             "control circuit, as under noise, so the guarantee does not hold."
         )
     if config.method != "quantum-spectral":

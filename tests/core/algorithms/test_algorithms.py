@@ -60,9 +60,9 @@ def test_real_circuits_need_no_true_count(method, backend, pattern, monkeypatch)
         monkeypatch.delattr(problems, "true_counts")
         monkeypatch.delattr(problems, "true_items")
     graph, motif = random_graph(4, 5, 13), get_motif(pattern)
-    weights, ledger = METHODS[method](graph, motif, Setup(get_backend(backend), delta=0.01))
+    weights, bill = METHODS[method](graph, motif, Setup(get_backend(backend), delta=0.01))
     assert len(weights)
-    assert ledger.circuits
+    assert bill.circuits
     assert_keeps_promise(method, weights, definition.weights(graph, motif))
 
 
@@ -133,7 +133,7 @@ def test_scanning_small_spaces_costs_about_a_scan(data, method):
 def test_spanners_are_counted_and_requests_are_uncomputed():
     graph, term, setup = planted_blocks(0)[0], get_term("triangle"), Setup(Emulator())
     proven, practical = (
-        sparsify_motif_graph(graph, [term], setup, s, 0.5).ledger for s in ("proven", "practical")
+        sparsify_motif_graph(graph, [term], setup, s, 0.5).bill for s in ("proven", "practical")
     )
     assert (proven.spanner_calls, practical.spanner_calls) == (0, 2)
     (_, counted), dearest = count_pairs(graph, term.motif, replace(setup, delta=setup.delta / 3))
@@ -158,9 +158,9 @@ def test_counting_keeps_its_promise_over_many_seeds(estimator):
 def test_a_counter_misses_less_often_than_delta(counter, bits):
     assert not emulated_counts(counter, bits, 0, 300)[0].any()
     for marked in (1, 10, 2**bits // 3, 3 * 2**bits // 4, 2**bits):
-        estimates, ledger = emulated_counts(counter, bits, marked, 300)
+        estimates, bill = emulated_counts(counter, bits, marked, 300)
         assert np.mean(np.abs(estimates - marked) > 0.1 * marked) <= 0.05
-        assert ledger.contradictions <= 3
+        assert bill.contradictions <= 3
 
 
 @pytest.mark.parametrize("bits", [4, 8, 12, 16, 20, 24])
@@ -183,7 +183,7 @@ def test_unsorted_lists_give_the_same_weights_at_a_higher_cost(search_space):
         == as_dict(unsorted_run.weights)
         == as_dict(exact_weights(graph, motif))
     )
-    assert unsorted_run.ledger.list_queries > 2 * sorted_run.ledger.list_queries
+    assert unsorted_run.bill.list_queries > 2 * sorted_run.bill.list_queries
 
 
 def test_the_practical_sparsifier_thins_a_dense_graph():
@@ -199,4 +199,4 @@ def test_results_do_not_depend_on_threads(method, monkeypatch):
     monkeypatch.setattr(Emulator, "batch", 16)
     graph, motif = planted_blocks(2)[0], get_motif("triangle")
     one, many = (METHODS[method](graph, motif, Setup(Emulator(), runner=Runner(n))) for n in (1, 3))
-    assert (as_dict(one.weights), one.ledger) == (as_dict(many.weights), many.ledger)
+    assert (as_dict(one.weights), one.bill) == (as_dict(many.weights), many.bill)

@@ -50,7 +50,7 @@ def test_grover_outcomes_have_one_distribution(backend, iterations):
     hit = np.sin((2 * iterations + 1) * THETA) ** 2
     counts = np.r_[np.bincount(items, minlength=8), SHOTS - len(items)]
     assert_drawn_from(counts, np.r_[0, [hit / 3] * 3, [0] * 4, 1 - hit])
-    assert loaded.ledger.queries == SHOTS * (iterations + 1)
+    assert loaded.bill.queries == SHOTS * (iterations + 1)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -129,7 +129,7 @@ def test_aer_deals_out_each_shot_once():
     hits = sum(loaded.count_hits(0 * one, one, one)[0] for _ in range(1000))
     chance = np.sin(3 * THETA) ** 2
     assert_drawn_from(np.array([hits, 1000 - hits]), np.array([chance, 1 - chance]))
-    assert loaded.ledger.queries == 2000
+    assert loaded.bill.queries == 2000
 
 
 def test_only_sparse_gates_needs_qblaze(monkeypatch):

@@ -1,10 +1,12 @@
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 
+from qmotif.registry import OPTIONS, TASKS
 from qmotif.sinks.files import whole_file
 from quantum_core.motifs.catalogue import CATALOGUE
 from tests.support import TWO_RINGS
@@ -134,3 +136,15 @@ def test_the_quick_reproduction(cli, tmp_path):
         "conductance.png",
         "circles.png",
     }
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_help_shows_the_most_used_options_and_then_each_other_once(cli, name):
+    _, _, most_used, *groups = cli(name, "--help").out.split("╭")[1:]
+    first, rest = (
+        [flag.replace("-", "_") for flag in re.findall(r"^│ --([\w-]+)", text, re.MULTILINE)]
+        for text in (most_used, "".join(groups))
+    )
+    assert "Most used" in most_used
+    assert 0 < len(first) < 8
+    assert sorted(first + rest) == sorted(OPTIONS[name])
