@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 
 from quantum_core.exact.budget import DEFAULT_BUDGET, Budget
+from quantum_core.exact.orbits import has_orbits, orbit_counts
 from quantum_core.exact.rows import RowKernel
-from quantum_core.exact.shapes import REVERSED, weight_table
-from quantum_core.exact.weights import exact_weights, is_per_edge, row_kernel
-from quantum_core.graphs.adjacency import Adjacency, find
+from quantum_core.exact.shapes import weight_table
+from quantum_core.exact.weights import edge_counts, is_per_edge, row_kernel
+from quantum_core.graphs.adjacency import REVERSED, Adjacency, find
 from quantum_core.graphs.graph import NEIGHBOURS, Graph
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.rules import PLAIN, Rules
@@ -24,11 +25,17 @@ def node_counts(
 ) -> Array:
     """The instances that each node anchors: its motif strength over the other anchors (Lemma 1).
 
-    Three-node motifs take the time of listing triangles. Other pairs are summed and forgotten.
+    Three-node motifs take the time of listing triangles, and undirected ones of four nodes at most
+    that of counting cliques. Other pairs are summed and forgotten.
     """
+    is_plain = rules == PLAIN and not motif.typed
+    if is_plain and has_orbits(graph, motif):
+        return orbit_counts(graph, motif, runner, budget)
     if is_per_edge(motif, rules):
-        strengths = exact_weights(graph, motif, rules, budget=budget, runner=runner).strengths
-    elif motif.size == 3 and rules == PLAIN and not motif.typed:
+        ranked, counts = edge_counts(graph, motif, runner, budget)
+        strengths = np.empty(graph.size)
+        strengths[ranked.nodes] = ranked.edge_sums(counts)
+    elif motif.size == 3 and is_plain:
         pair = weight_table(motif, [(0, 1), (0, 2), (2, 1)])[..., 0, 1]
         own = pair + pair.transpose(1, 0, 2)[:, :, np.array(REVERSED)]
         strengths = _of_triples(graph.lists(NEIGHBOURS), own.astype(np.float64))

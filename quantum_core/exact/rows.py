@@ -6,15 +6,19 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.runtime.arrays import Array, Int
 from quantum_core.runtime.jit import inner, kernel
 from quantum_core.runtime.runner import Runner
+from quantum_core.runtime.threads import side_by_side
 
 _TOUCHED, _USED = range(2)
 _ROWS_PER_PART = 256
 _MAX_PARTS = 64
+_WORDS_PER_NODE = 32
+"""Scanning so many words of a bit set costs about what a heap spends on one node."""
 
 
 class Rows(NamedTuple):
@@ -24,6 +28,7 @@ class Rows(NamedTuple):
     sums: Array
     seen: Array
     touched: Array
+    bit_set: Array
     sources: Array
     targets: Array
     weights: Array
@@ -50,6 +55,7 @@ class RowKernel:
             np.zeros(self.size),
             np.zeros(self.size, bool),
             np.empty(self.size, np.int32),
+            np.zeros(self.size // 64 + 1, np.uint64),
             np.empty(capacity, np.int32),
             np.empty(capacity, np.int32),
             np.empty(capacity),
@@ -65,7 +71,12 @@ class RowKernel:
         parts = np.array_split(np.arange(self.size, dtype=np.int32), count)
         done = runner.map("Counting motifs", partial(self.rows, min_weight), parts)
         pieces = [piece for part in done for piece in part]
-        return MotifGraph(self.size, *map(np.concatenate, zip(*pieces, strict=True)))
+        weights, sources, targets = side_by_side(
+            lambda column: np.concatenate([piece[column] for piece in pieces]),
+            (2, 0, 1),  # The widest first.
+            sum(len(piece[0]) for piece in pieces),
+        )
+        return MotifGraph(self.size, sources, targets, weights)
 
 
 @inner
@@ -82,25 +93,54 @@ def add(rows: Rows, node: Int, weight: float) -> None:
     rows.sums[node] += weight
 
 
+@inner
+def add_above(
+    rows: Rows, source: Int, nodes: Array, start: Int, end: Int, kinds: Array, weights: Array
+) -> None:
+    """To each node above `source` in an ascending slice, the weight of its kind."""
+    # Whether a node is new is unpredictable, so it is entered without a branch.
+    one, count = np.uint64(1), np.uint64(rows.state[_TOUCHED])
+    while end > start and nodes[end - one] > source:
+        end -= one
+        node = nodes[end]
+        rows.touched[count] = node
+        count += np.uint64(not rows.seen[node])
+        rows.seen[node] = True
+        rows.sums[node] += weights[kinds[node]]
+    rows.state[_TOUCHED] = count
+
+
 @kernel
 def close(rows: Rows, source: int) -> None:
     """Move the open row, whose nodes all lie above `source`, to the output."""
-    count = rows.state[_TOUCHED]
-    if count * 32 > len(rows.sums) - source:  # Scanning is then cheaper than sorting.
-        count = 0
-        for node in range(source + 1, len(rows.sums)):
-            rows.touched[count] = node
-            count += rows.seen[node]
+    count, used = rows.state[_TOUCHED], np.uint64(rows.state[_USED])
+    if count * _WORDS_PER_NODE > len(rows.bit_set) - (source >> 6):
+        _sort_by_bits(rows.touched, count, rows.bit_set, source >> 6)
     else:
         _heapsort(rows.touched, count)
-    used = rows.state[_USED]
-    for node in rows.touched[:count]:
-        if rows.sums[node] > 0 and rows.sums[node] >= rows.min_weight:
-            rows.sources[used], rows.targets[used] = source, node
-            rows.weights[used] = rows.sums[node]
-            used += 1
+    for place in range(count):
+        node = np.uint32(rows.touched[place])
+        weight = rows.sums[node]
+        rows.sources[used], rows.targets[used], rows.weights[used] = source, node, weight
+        used += np.uint64((weight > 0) & (weight >= rows.min_weight))
         rows.sums[node], rows.seen[node] = 0, False
     rows.state[_TOUCHED], rows.state[_USED] = 0, used
+
+
+@inner
+def _sort_by_bits(values: Array, count: int, bit_set: Array, word: int) -> None:
+    """For distinct values from that word of an empty set on. It leaves the set empty."""
+    for place in range(count):
+        value = np.uint32(values[place])
+        bit_set[value >> np.uint32(6)] |= np.uint64(1) << np.uint64(value & 63)
+    done = 0
+    while done < count:
+        bits, bit_set[np.uint64(word)] = bit_set[np.uint64(word)], 0
+        while bits:
+            values[np.uint64(done)] = 64 * word + np.int64(trailing_zeros(bits))
+            bits &= bits - np.uint64(1)
+            done += 1
+        word += 1
 
 
 @inner

@@ -1,18 +1,33 @@
 """What the tuned kernels share: a motif as a table over direction bits, and lists split by them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
 
-from quantum_core.graphs.adjacency import BACKWARD, FORWARD, Adjacency, from_packed, pack_all
+from quantum_core.graphs.adjacency import (
+    BACKWARD,
+    FORWARD,
+    MUTUAL,
+    REVERSED,
+    Adjacency,
+)
 from quantum_core.graphs.graph import NEIGHBOURS, Graph
 from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.jit import kernel
 
-MUTUAL = FORWARD | BACKWARD
-REVERSED = np.array([0, BACKWARD, FORWARD, MUTUAL])
-"""Direction bits as seen from an edge's other end."""
+
+def bare_shape(motif: Motif) -> Motif:
+    """The motif without its types, labels and absent edges, and with all its nodes as anchors."""
+    return replace(
+        motif,
+        edges=tuple(dict.fromkeys(edge._replace(types=frozenset()) for edge in motif.edges)),
+        anchors=tuple(range(motif.size)),
+        labels=(frozenset(),) * motif.size,
+        structural=False,
+    )
 
 
 def weight_table(motif: Motif, slots: Sequence[tuple[int, int]]) -> Array:
@@ -43,8 +58,25 @@ def weight_table(motif: Motif, slots: Sequence[tuple[int, int]]) -> Array:
 def split_lists(graph: Graph) -> Adjacency:
     """Row 4u + b lists the neighbours that u has with exactly the direction bits b."""
     links = graph.lists(NEIGHBOURS)
-    rows = 4 * links.owners.astype(np.int64) + links.bits
-    return from_packed(4 * graph.size, pack_all(rows, links.indices))
+    indptr, indices = np.zeros(4 * graph.size + 1, np.int64), np.empty_like(links.indices)
+    _split(links, indptr, indices)
+    return Adjacency(indptr, indices, links.bits[:0])
+
+
+@kernel
+def _split(links: Adjacency, indptr: Array, indices: Array) -> None:
+    for node in range(len(links.indptr) - 1):
+        start, end = links.indptr[node], links.indptr[node + 1]
+        for entry in range(start, end):
+            indptr[4 * node + links.bits[entry] + 1] += 1
+        # Each row's end starts at its beginning, and moves up as the row fills.
+        place = start
+        for row in range(4 * node + 1, 4 * node + 5):
+            indptr[row], place = place, place + indptr[row]
+        for entry in range(start, end):
+            row = 4 * node + links.bits[entry] + 1
+            indices[indptr[row]] = links.indices[entry]
+            indptr[row] += 1
 
 
 def wedge_steps(split: Adjacency, used: Array) -> float:

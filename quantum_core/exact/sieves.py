@@ -2,12 +2,19 @@
 
 import numpy as np
 
+from quantum_core.graphs.graph import Graph
 from quantum_core.runtime.arrays import Array, Int
 from quantum_core.runtime.jit import inner, kernel
 from quantum_core.runtime.threads import in_shares
 
 _SPARE_BITS = 6
 """With 64 places or more for each pair, under 2% of the other rows get through."""
+
+
+def on_counted_edges(graph: Graph, counts: Array) -> Graph:
+    """With the relationships of the ranked edges that have a count, and a few others."""
+    first, second, _ = graph.ranked.counted_pairs(counts)
+    return graph.keeping(maybe_among(first, second, graph.sources, graph.targets))
 
 
 def maybe_among(first: Array, second: Array, sources: Array, targets: Array) -> Array:

@@ -17,12 +17,17 @@ def is_square(motif: Motif) -> bool:
     return motif.size == 4 and all(len(motif.neighbours(node)) == 2 for node in range(4))
 
 
+def square_table(motif: Motif) -> Array:
+    """The weights by the kinds of the paths 0-1-2 and 0-3-2, and then by a pair of those nodes."""
+    return weight_table(motif, [(0, 1), (1, 2), (0, 3), (3, 2)]).reshape(16, 16, 4, 4)
+
+
 def square_kernel(graph: Graph, motif: Motif) -> RowKernel:
     """A square is two paths u-x-v and u-y-v, so squares are products of path counts by kind.
 
     A structural match then takes back the squares whose x and y are linked.
     """
-    table = weight_table(motif, [(0, 1), (1, 2), (0, 3), (3, 2)]).reshape(16, 16, 4, 4)
+    table = square_table(motif)
     side = table[..., 0, 1].copy()
     across = table[..., 0, 2].copy()
     used = np.asarray(table.any(axis=(1, 2, 3)))

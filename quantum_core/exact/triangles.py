@@ -1,22 +1,23 @@
 """Motifs of three nodes that are all linked."""
 
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.exact.shapes import weight_table
-from quantum_core.exact.sieves import maybe_among
+from quantum_core.exact.shapes import bare_shape, weight_table
+from quantum_core.exact.sieves import on_counted_edges
 from quantum_core.graphs.adjacency import Adjacency
 from quantum_core.graphs.graph import Graph
-from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.graphs.ranked import PERIODS, ROUNDING, Ranked
+from quantum_core.motifs.catalogue import get_motif
 from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.arrays import Array, Int
 from quantum_core.runtime.jit import inner, kernel
 from quantum_core.runtime.prefetch import prefetch
 from quantum_core.runtime.runner import Runner
+
+TRIANGLE = get_motif("triangle")
 
 _SLOTS = [(0, 1), (0, 2), (1, 2)]
 _BLOCK = 64
@@ -43,27 +44,9 @@ def is_triangle(motif: Motif) -> bool:
     return motif.size == 3 and all(len(motif.neighbours(node)) == 2 for node in range(3))
 
 
-def triangle_weights(graph: Graph, motif: Motif, runner: Runner) -> MotifGraph:
-    # With all six edges, only mutual pairs can take part.
-    ranked = graph.ranked.mutual() if len(motif.edges) == 6 else graph.ranked
-    return ranked.motif_graph(triangle_counts(ranked, motif, runner))
-
-
 def on_triangles(graph: Graph, motif: Motif, window: float | None, runner: Runner) -> Graph:
-    """Without most relationships that lie in no triangle of the motif's shape and window.
-
-    Finding those is far cheaper than a search that tests times, amounts, types or labels.
-    """
-    shape = replace(
-        motif,
-        edges=tuple(dict.fromkeys(edge._replace(types=frozenset()) for edge in motif.edges)),
-        anchors=(0, 1, 2),
-        labels=(frozenset(),) * 3,
-        structural=False,
-    )
-    counts = triangle_counts(graph.ranked, shape, runner, window)
-    first, second, _ = graph.ranked.counted_pairs(counts)
-    return graph.keeping(maybe_among(first, second, graph.sources, graph.targets))
+    """Without most relationships that lie in no triangle of the motif's shape and window."""
+    return on_counted_edges(graph, triangle_counts(graph.ranked, bare_shape(motif), runner, window))
 
 
 def triangle_counts(
@@ -77,6 +60,11 @@ def triangle_counts(
     return ranked.tally(partial(_counts, table, *_timing(ranked, window)), runner)
 
 
+def opposite_sums(ranked: Ranked, values: Array, runner: Runner) -> Array:
+    """For each rank, the sum over its triangles of the value of the edge that it is not on."""
+    return ranked.tally(partial(_opposite_sums, values), runner)
+
+
 def _timing(ranked: Ranked, window: float | None) -> tuple[Array, int]:
     """The edges' periods, and how many periods apart two times in one window can lie."""
     if window is None or window >= (PERIODS - 1) * ranked.period:
@@ -87,14 +75,22 @@ def _timing(ranked: Ranked, window: float | None) -> tuple[Array, int]:
 def _counts(
     table: Array, periods: Array, reach: int, lists: Adjacency, first: int, stride: int
 ) -> Array:
-    size = len(lists.indptr)
     counts = np.zeros(len(lists.indices), np.uint32)
-    longest = int(lists.lengths.max(initial=0))
-    room = _Room(
+    _count(table, periods, reach, lists, first, stride, _room(lists), counts)
+    return counts
+
+
+def _opposite_sums(values: Array, lists: Adjacency, first: int, stride: int) -> Array:
+    sums = np.zeros(len(lists.indptr) - 1, values.dtype)
+    _add_opposites(values, lists, first, stride, _room(lists), sums)
+    return sums
+
+
+def _room(lists: Adjacency) -> _Room:
+    size, longest = len(lists.indptr), int(lists.lengths.max(initial=0))
+    return _Room(
         np.zeros(size, np.uint8), np.empty(size, np.uint32), np.empty(_BATCH + longest, np.uint64)
     )
-    _count(table, periods, reach, lists, first, stride, room, counts)
-    return counts
 
 
 @kernel
@@ -112,21 +108,17 @@ def _count(
     indptr = lists.indptr.view(np.uint64)
     indices = lists.indices.view(np.uint32)
     bits = lists.bits
-    marked, places, closing = room
+    marked, _, closing = room
     one, size = np.uint64(1), len(indptr) - 1
     for block in range(first * _BLOCK, size, stride * _BLOCK):
         for u in range(np.uint64(block), np.uint64(min(block + _BLOCK, size))):
             start, end = indptr[u], indptr[u + one]
-            for uv in range(start, end):
-                marked[indices[uv]] = 1
-                places[indices[uv]] = uv - start
+            _mark(indices, room, start, end, 1)
             scanned = start
             while scanned + one < end:
                 scanned, hits = _collect(indptr, indices, marked, closing, start, scanned, end)
                 for hit in range(hits):
-                    uv = start + (closing[hit] >> np.uint64(_EDGE_BITS))
-                    vw = closing[hit] & np.uint64((1 << _EDGE_BITS) - 1)
-                    uw = start + places[indices[vw]]
+                    uv, uw, vw = _edges_of(indices, room, start, hit)
                     state = np.uint8(bits[uv] << 4 | bits[uw] << 2 | bits[vw])
                     if len(periods) and not _may_coincide(
                         periods, reach, uv, uw, vw, table[state, 0]
@@ -135,8 +127,44 @@ def _count(
                     counts[uv] += table[state, 0]
                     counts[uw] += table[state, 1]
                     counts[vw] += table[state, 2]
-            for uv in range(start, end):
-                marked[indices[uv]] = 0
+            _mark(indices, room, start, end, 0)
+
+
+@kernel
+def _add_opposites(
+    values: Array, lists: Adjacency, first: int, stride: int, room: _Room, sums: Array
+) -> None:
+    indptr, indices = lists.indptr.view(np.uint64), lists.indices.view(np.uint32)
+    for u in range(first, len(sums), stride):
+        start, end = indptr[u], indptr[u + 1]
+        _mark(indices, room, start, end, 1)
+        scanned = start
+        while scanned + np.uint64(1) < end:
+            scanned, hits = _collect(
+                indptr, indices, room.marked, room.closing, start, scanned, end
+            )
+            for hit in range(hits):
+                uv, uw, vw = _edges_of(indices, room, start, hit)
+                sums[u] += values[vw]
+                sums[indices[uv]] += values[uw]
+                sums[indices[uw]] += values[uv]
+        _mark(indices, room, start, end, 0)
+
+
+@inner
+def _mark(indices: Array, room: _Room, start: Int, end: Int, mark: int) -> None:
+    for uv in range(start, end):
+        room.marked[indices[uv]] = mark
+        if mark:
+            room.places[indices[uv]] = uv - start
+
+
+@inner
+def _edges_of(indices: Array, room: _Room, start: Int, hit: Int) -> tuple[Int, Int, Int]:
+    """The edges uv, uw and vw of a collected triangle."""
+    vw = room.closing[hit] & np.uint64((1 << _EDGE_BITS) - 1)
+    uv = start + (room.closing[hit] >> np.uint64(_EDGE_BITS))
+    return uv, start + room.places[indices[vw]], vw
 
 
 @inner

@@ -6,16 +6,20 @@ from quantum_core.errors import InputError
 from quantum_core.exact.budget import DEFAULT_BUDGET, Budget
 from quantum_core.exact.cliques import clique_counts, clique_steps, is_clique
 from quantum_core.exact.common import common_neighbour_kernel, is_common_neighbour
+from quantum_core.exact.edge_squares import on_squares
 from quantum_core.exact.general import general_kernel
+from quantum_core.exact.graphlets import graphlet_kernel, is_graphlet
 from quantum_core.exact.rows import RowKernel
 from quantum_core.exact.squares import is_square, square_kernel
-from quantum_core.exact.triangles import is_triangle, on_triangles, triangle_weights
+from quantum_core.exact.triangles import is_triangle, on_triangles, triangle_counts
 from quantum_core.exact.wedges import wedge_kernel
 from quantum_core.exact.windowed import windowed_weights
 from quantum_core.graphs.graph import Graph
 from quantum_core.graphs.motif_graph import LARGEST_EXACT_COUNT, MotifGraph
+from quantum_core.graphs.ranked import Ranked
 from quantum_core.motifs.motif import Motif
 from quantum_core.motifs.rules import PLAIN, Rules
+from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Runner
 
 
@@ -33,14 +37,10 @@ def exact_weights(
     The result is the same for any runner. A job beyond `budget` is refused before it starts.
     """
     runner = runner or Runner()
-    if is_triangle(motif) and not is_per_edge(motif, rules):
-        graph = on_triangles(graph, motif, rules.window, runner)
-    if is_per_edge(motif, rules) and is_triangle(motif):
-        weights = triangle_weights(graph, motif, runner)
-    elif is_per_edge(motif, rules):
-        ranked = graph.ranked
-        budget.check_steps(graph, motif, clique_steps(ranked, motif))
-        weights = ranked.motif_graph(clique_counts(ranked, motif, runner))
+    graph = _sieved(graph, motif, rules, runner)
+    if is_per_edge(motif, rules):
+        ranked, counts = edge_counts(graph, motif, runner, budget)
+        weights = ranked.motif_graph(counts)
     elif (swept := windowed_weights(graph, motif, rules, runner)) is not None:
         weights = swept
     else:
@@ -65,6 +65,25 @@ def is_per_edge(motif: Motif, rules: Rules) -> bool:
     return rules == PLAIN and not motif.typed and (is_triangle(motif) or is_clique(motif))
 
 
+def edge_counts(graph: Graph, motif: Motif, runner: Runner, budget: Budget) -> tuple[Ranked, Array]:
+    """For a motif that is counted per edge, the edges that can have weight, and their weights."""
+    if is_triangle(motif):
+        # With all six edges, only mutual pairs can take part.
+        ranked = graph.ranked.mutual() if len(motif.edges) == 6 else graph.ranked
+        return ranked, triangle_counts(ranked, motif, runner)
+    budget.check_steps(graph, motif, clique_steps(graph.ranked, motif))
+    return graph.ranked, clique_counts(graph.ranked, motif, runner)
+
+
+def _sieved(graph: Graph, motif: Motif, rules: Rules, runner: Runner) -> Graph:
+    """Finding a shape is far cheaper than a search that tests times, amounts, types or labels."""
+    if rules == PLAIN and not motif.typed:
+        return graph
+    if is_triangle(motif):
+        return on_triangles(graph, motif, rules.window, runner)
+    return on_squares(graph, motif, runner) if is_square(motif) else graph
+
+
 def row_kernel(graph: Graph, motif: Motif, rules: Rules) -> RowKernel:
     tuned = _tuned_kernel(graph, motif) if rules == PLAIN and not motif.typed else None
     return tuned or general_kernel(graph, motif, rules)
@@ -77,6 +96,10 @@ def _tuned_kernel(graph: Graph, motif: Motif) -> RowKernel | None:
         return wedge_kernel(graph, motif)
     if is_square(motif):
         return square_kernel(graph, motif)
+    if is_graphlet(motif):
+        # A search is shorter where few of the paths lie in an instance.
+        kernels = graphlet_kernel(graph, motif), general_kernel(graph, motif, PLAIN)
+        return min(kernels, key=lambda kernel: kernel.steps)
     return None
 
 

@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from quantum_core.runtime.arrays import Array
+from quantum_core.runtime.arrays import Array, Int
 from quantum_core.runtime.jit import inner, kernel
 from quantum_core.runtime.sorting import sort_by_fields
 
 FORWARD, BACKWARD = 1, 2
 """Direction bits of a list entry: the edge leaves the list's owner, or enters it."""
+MUTUAL = FORWARD | BACKWARD
+REVERSED = np.array([0, BACKWARD, FORWARD, MUTUAL])
+"""Direction bits as seen from an edge's other end."""
 
 
 class Adjacency(NamedTuple):
@@ -74,7 +77,7 @@ def lower_bound(values: Array, start: int, end: int, value: float) -> int:
 
 
 @inner
-def find(values: Array, start: int, end: int, value: int) -> int:
+def find(values: Array, start: Int, end: Int, value: int) -> int:
     """The position of `value` in a sorted slice, or -1."""
     position = lower_bound(values, start, end, value)
     return position if position < end and values[position] == value else -1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quantum_core.errors import InputError
-from quantum_core.graphs.adjacency import BACKWARD, FORWARD, Adjacency, from_edges
+from quantum_core.graphs.adjacency import BACKWARD, FORWARD, MUTUAL, Adjacency, from_edges
 from quantum_core.graphs.ranked import Ranked, rank_edges
 from quantum_core.runtime.arrays import Array
 
@@ -32,6 +32,7 @@ class ListKey(NamedTuple):
 
 NEIGHBOURS = ListKey(Direction.BOTH)
 SUCCESSORS = ListKey(Direction.OUT)
+_BITS = {Direction.OUT: FORWARD, Direction.IN: BACKWARD, Direction.BOTH: MUTUAL}
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,7 @@ class Graph:
     def distinct_edges(self) -> tuple[int, int]:
         """How many ordered pairs of different nodes are linked, and how many unordered ones."""
         bits = self.ranked.lists.bits
-        return len(bits) + int(np.count_nonzero(bits == FORWARD | BACKWARD)), len(bits)
+        return len(bits) + int(np.count_nonzero(bits == MUTUAL)), len(bits)
 
     @cached_property
     def ranked(self) -> Ranked:
@@ -117,10 +118,15 @@ class Graph:
         """For each node, the sum of the values of the nodes in its list."""
         if key.types or key in self._lists:
             return np.asarray(self.lists(key).matrix(self.size) @ values)
-        out = FORWARD if key.direction is not Direction.IN else 0
-        return self.ranked.sums(
-            out | (BACKWARD if key.direction is not Direction.OUT else 0), values
-        )
+        return self.ranked.sums(_BITS[key.direction], values)
+
+    def degrees(self, key: ListKey) -> Array:
+        """The length of each node's list."""
+        if key.types or key in self._lists:
+            return self.lists(key).lengths
+        degrees = np.empty(self.size, np.int64)
+        degrees[self.ranked.nodes] = self.ranked.degrees(_BITS[key.direction])
+        return degrees
 
     def having(self, labels: frozenset[str]) -> Array:
         """Which nodes carry all of these labels."""

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from quantum_core.runtime.arrays import Array
-from quantum_core.runtime.sorting import sort_by_fields
+from quantum_core.runtime.sorting import occurrences, sort_by_fields
+from quantum_core.runtime.threads import stretches
 
 LARGEST_EXACT_COUNT = 2**53
 """Weights are 64-bit floats, which hold every integer below this."""
@@ -61,8 +62,7 @@ class MotifGraph:
         return len(self.weights)
 
     def at_least(self, weight: float) -> "MotifGraph":
-        kept = self.weights >= weight
-        if kept.all():
+        if weight <= 0 or (kept := self.weights >= weight).all():
             return self
         return MotifGraph(self.size, self.sources[kept], self.targets[kept], self.weights[kept])
 
@@ -79,34 +79,38 @@ class MotifGraph:
     @cached_property
     def degrees(self) -> Array:
         """Each node's motif degree: its number of neighbours in the motif graph."""
-        return self._per_node(None)
+        return np.diff(self._starts()) + occurrences(self.targets, self.size)
 
     @cached_property
     def strengths(self) -> Array:
         """Each node's motif strength: the sum of its weights."""
-        return self._per_node(self.weights)
+        as_source = np.bincount(self.sources, self.weights, self.size)
+        return as_source + np.bincount(self.targets, self.weights, self.size)
 
     @cached_property
     def plain_weights(self) -> Array:
         """The weights, as integers if they all are."""
-        whole = np.all((self.weights == np.floor(self.weights)) & (self.weights < 2.0**63))
-        return self.weights.astype(np.int64) if whole else self.weights
+        return self.weights.astype(np.int64) if self._is_whole else self.weights
 
     @property
     def total(self) -> int | float:
         total = float(self.weights.sum())
-        if self.plain_weights is self.weights:
+        if not self._is_whole:
             return total
         return int(total) if total < LARGEST_EXACT_COUNT else sum(self.plain_weights.tolist())
 
-    def _per_node(self, weights: Array | None) -> Array:
-        as_source = np.bincount(self.sources, weights, self.size)
-        return as_source + np.bincount(self.targets, weights, self.size)
+    @cached_property
+    def _is_whole(self) -> bool:
+        parts = (self.weights[stretch] for stretch in stretches(len(self)))
+        return all((part == np.floor(part)).all() and part.max() < 2.0**63 for part in parts)
+
+    def _starts(self) -> Array:
+        """Where each source's pairs begin."""
+        return np.searchsorted(self.sources, np.arange(self.size + 1, dtype=np.int32))
 
     def _upper(self) -> Any:
         index = np.int32 if len(self) < 2**30 else np.int64
-        indptr = np.searchsorted(self.sources, np.arange(self.size + 1, dtype=np.int32))
-        parts = (self.weights, self.targets, indptr.astype(index))
+        parts = (self.weights, self.targets, self._starts().astype(index))
         return sparse.csr_array(parts, shape=(self.size, self.size))
 
     @classmethod

@@ -1,19 +1,20 @@
 """Edges stored once, at their end of lower degree, for kernels that count per edge."""
 
 from collections.abc import Callable
-from functools import partial, reduce
+from dataclasses import dataclass
+from functools import cached_property, partial, reduce
 from itertools import pairwise
 from operator import iadd
-from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from quantum_core.graphs.adjacency import BACKWARD, FORWARD, Adjacency
+from quantum_core.graphs.adjacency import BACKWARD, FORWARD, MUTUAL, Adjacency
 from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.runtime.arrays import Array, Int
-from quantum_core.runtime.jit import kernel
+from quantum_core.runtime.jit import inner, kernel
 from quantum_core.runtime.runner import Runner
-from quantum_core.runtime.sorting import sort_by_fields
+from quantum_core.runtime.sorting import occurrences, sort_by_fields
 from quantum_core.runtime.threads import in_shares, shares, side_by_side
 
 PERIODS = 64
@@ -33,7 +34,8 @@ _SUM_PARTS = 2
 """Fixed, so that sums round alike on any number of threads."""
 
 
-class Ranked(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Ranked:
     """Lists over ranks. Each holds O(sqrt(m)) entries (Chiba and Nishizeki, 1985)."""
 
     lists: Adjacency
@@ -44,15 +46,42 @@ class Ranked(NamedTuple):
     period: float
     """How long a period lasts."""
 
-    def tally(self, counter: Callable[[Adjacency, int, int], Array], runner: Runner) -> Array:
+    def tally(
+        self,
+        counter: Callable[[Adjacency, int, int], Array],
+        runner: Runner,
+        lists: Adjacency | None = None,
+    ) -> Array:
         """Sum `counter(lists, first, stride)`, which visits every stride-th rank, over threads."""
         stride = min(runner.workers, 1 + len(self.lists.indices) // _EDGES_PER_THREAD)
-        task = partial(_strided, counter, self.lists, stride)
+        task = partial(_strided, counter, lists or self.lists, stride)
         return np.asarray(reduce(iadd, runner.map("Counting motifs", task, range(stride))))
+
+    def degrees(self, wanted: int = MUTUAL) -> Array:
+        """For each rank, its neighbours in one of the wanted directions."""
+        return np.asarray(self._degrees[wanted - 1])
+
+    @cached_property
+    def _degrees(self) -> Array:
+        def over(ranks: tuple[int, int]) -> Array:
+            counts = np.zeros((2, len(self.nodes)), np.uint64)
+            _count_directions(self.lists, *ranks, *counts)
+            return counts
+
+        ways, lower = reduce(iadd, self._in_parts(over)).view(np.int64)
+        return np.stack([ways & 0xFFFFFFFF, ways >> 32, lower + self.lists.lengths])
+
+    def both_ways(self) -> tuple[Adjacency, Array]:
+        """Lists over ranks with each edge at both its ends, and the two entries of each edge."""
+        indptr, count = np.r_[0, np.cumsum(self.degrees())], len(self.lists.indices)
+        links = Adjacency(indptr, np.empty(2 * count, np.int32), np.empty(2 * count, np.uint8))
+        entries = np.empty((2, count), np.int64)
+        _link(self.lists, indptr.copy(), links, entries)
+        return links, entries
 
     def mutual(self) -> "Ranked":
         """Only the edges that go both ways."""
-        edges = np.flatnonzero(self.lists.bits == FORWARD | BACKWARD)
+        edges = np.flatnonzero(self.lists.bits == MUTUAL)
         indptr = np.empty_like(self.lists.indptr)
         _count_below(edges, self.lists.indptr, indptr)
         lists = Adjacency(indptr, self.lists.indices[edges], self.lists.bits[edges])
@@ -74,8 +103,7 @@ class Ranked(NamedTuple):
 
     def sums(self, wanted: int, values: Array) -> Array:
         """For each node, the sum over its neighbours in one of the wanted directions."""
-        indptr, ranked_values = self.lists.indptr, values[self.nodes]
-        cuts = np.searchsorted(indptr, np.linspace(0, indptr[-1], _SUM_PARTS + 1)).tolist()
+        ranked_values = values[self.nodes]
 
         def over(ranks: tuple[int, int]) -> Array:
             _add_neighbours(
@@ -84,8 +112,23 @@ class Ranked(NamedTuple):
             return sums
 
         sums = np.empty(len(values))
-        sums[self.nodes] = reduce(iadd, side_by_side(over, list(pairwise(cuts)), indptr[-1]))
+        sums[self.nodes] = reduce(iadd, self._in_parts(over))
         return sums
+
+    def edge_sums(self, per_edge: Array | None = None, per_rank: Array | None = None) -> Array:
+        """For each rank, the sum over its edges of their whole number times their other end's."""
+        size, (indptr, indices, _) = len(self.nodes), self.lists
+        per_edge = np.ones(len(indices), np.int64) if per_edge is None else per_edge
+        per_rank = np.ones(size, np.int64) if per_rank is None else per_rank
+        starts = indptr.astype(np.int32) if len(indices) < 2**31 else indptr
+        upper = sparse.csr_array((np.asarray(per_edge, np.int64), indices, starts), (size, size))
+        return np.asarray(upper @ per_rank + upper.T @ per_rank)
+
+    def _in_parts(self, task: Callable[[tuple[int, int]], Array]) -> list[Array]:
+        """Over stretches of ranks that have about as many edges."""
+        indptr = self.lists.indptr
+        cuts = np.searchsorted(indptr, np.linspace(0, indptr[-1], _SUM_PARTS + 1).astype(int))
+        return side_by_side(task, list(pairwise(cuts.tolist())), indptr[-1])
 
 
 def rank_edges(size: int, sources: Array, targets: Array, times: Array | None = None) -> Ranked:
@@ -106,11 +149,7 @@ def rank_edges(size: int, sources: Array, targets: Array, times: Array | None = 
 
 
 def _by_degree(size: int, sources: Array, targets: Array) -> Array:
-    def degrees(ends: Array) -> Array:
-        _count_ends(ends, counts := np.zeros(size, np.uint32))
-        return counts
-
-    total = np.add(*side_by_side(degrees, [sources, targets], len(sources)))
+    total = np.add(*side_by_side(partial(occurrences, size=size), [sources, targets], len(sources)))
     return np.argsort(np.minimum(total, _TOP_DEGREE).astype(np.uint16), kind="stable").astype(
         np.int32
     )
@@ -148,13 +187,6 @@ def _strided(
     counter: Callable[[Adjacency, int, int], Array], lists: Adjacency, stride: int, first: int
 ) -> Array:
     return counter(lists, first, stride)
-
-
-@kernel
-def _count_ends(ends: Array, counts: Array) -> None:
-    # Unsigned indices spare Numba the test for negative ones.
-    for i in range(len(ends)):
-        counts[np.uint32(ends[i])] += 1
 
 
 @kernel
@@ -230,10 +262,43 @@ def _name_ends(lists: Adjacency, nodes: Array, edges: Array, lower: Array, highe
 
 
 @kernel
+def _count_directions(lists: Adjacency, first: int, last: int, ways: Array, lower: Array) -> None:
+    """`ways` counts successors in its low half and predecessors in its high one."""
+    half = np.uint64(32)
+    for rank in range(first, last):
+        own = np.uint64(0)
+        for edge in range(np.uint64(lists.indptr[rank]), np.uint64(lists.indptr[rank + 1])):
+            other = np.uint32(lists.indices[edge])
+            out, into = np.uint64(lists.bits[edge] & 1), np.uint64(lists.bits[edge] >> 1)
+            own += out | into << half
+            ways[other] += into | out << half
+            lower[other] += np.uint64(1)
+        ways[rank] += own
+
+
+@kernel
+def _link(lists: Adjacency, places: Array, links: Adjacency, entries: Array) -> None:
+    """A rank has got all its lower neighbours when its turn comes, so each list ascends."""
+    for rank in range(len(places) - 1):
+        for edge in range(lists.indptr[rank], lists.indptr[rank + 1]):
+            other, bits = np.uint32(lists.indices[edge]), lists.bits[edge]
+            here, there = places[rank], places[other]
+            places[rank], places[other] = here + 1, there + 1
+            links.indices[here], links.indices[there] = other, rank
+            links.bits[here], links.bits[there] = bits, _mirrored(np.int64(bits))
+            entries[0, edge], entries[1, edge] = here, there
+
+
+@inner
+def _mirrored(bits: Int) -> Int:
+    return bits >> 1 | (bits & 1) << 1
+
+
+@kernel
 def _add_neighbours(
     lists: Adjacency, first: int, last: int, wanted: int, values: Array, sums: Array
 ) -> None:
-    mirrored = wanted >> 1 | (wanted & 1) << 1
+    mirrored = _mirrored(wanted)
     for rank in range(first, last):
         own, value = 0.0, values[rank]
         for edge in range(np.uint64(lists.indptr[rank]), np.uint64(lists.indptr[rank + 1])):

@@ -173,7 +173,9 @@ def scan_size(graph: Graph, motif: Motif) -> float:
                 subtree, further = below(forest, child)
                 branch = (via.key, subtree)
                 if branch not in known:
-                    known[branch] = graph.sums(via.key, further)
+                    known[branch] = (
+                        graph.sums(via.key, further) if subtree else graph.degrees(via.key)
+                    )
                 shape.append(branch)
                 walks *= known[branch]
         return tuple(shape), walks

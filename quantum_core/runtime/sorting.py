@@ -55,6 +55,12 @@ def sort_by_digits(keys: Array, digits: list[tuple[int, int]]) -> Array:
     return (first if len(lower) % 2 else second).view(keys.dtype)
 
 
+def occurrences(values: Array, size: int) -> Array:
+    """How often each number below `size` occurs. `np.bincount` would first copy them to 64 bits."""
+    _count_values(np.require(values, np.int32, ["C", "W"]), counts := np.zeros(size, np.uint32))
+    return counts
+
+
 def load_sort() -> None:
     """Compile or load the kernels, which no small job reaches."""
     sort_by_digits(np.arange(2), [(0, 1)])
@@ -64,6 +70,13 @@ def _digits(shift: int, width: int) -> list[tuple[int, int]]:
     count = -(-width // _DIGIT)
     cuts = [shift + width * i // max(count, 1) for i in range(count + 1)]
     return [(start, end - start) for start, end in pairwise(cuts)]
+
+
+@kernel
+def _count_values(values: Array, counts: Array) -> None:
+    # Unsigned indices spare Numba the test for negative ones.
+    for i in range(len(values)):
+        counts[np.uint32(values[i])] += 1
 
 
 @kernel

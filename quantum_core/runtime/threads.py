@@ -15,6 +15,8 @@ _ITEMS_PER_THREAD = 100_000
 """Fewer are done before a thread has started."""
 _MOST_THREADS = 8
 """Such passes wait for memory, which more threads do not bring sooner."""
+_STRETCH = 2**16
+"""NumPy makes a temporary array of each step. So many items stay in the cache meanwhile."""
 
 _limit = ContextVar[int | None]("threads", default=None)
 
@@ -43,6 +45,10 @@ def shares(items: int) -> list[slice]:
     """So many items, in a stretch for each thread."""
     count = thread_count(items)
     return [slice(*ends) for ends in pairwise(items * i // count for i in range(count + 1))]
+
+
+def stretches(items: int) -> Iterator[slice]:
+    return (slice(start, start + _STRETCH) for start in range(0, items, _STRETCH))
 
 
 def side_by_side(task: Callable[[Part], Result], parts: Sequence[Part], items: int) -> list[Result]:

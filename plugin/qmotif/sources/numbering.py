@@ -1,18 +1,16 @@
 """Numbering the ids in some columns, in the order of their names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
 from qmotif.sources.table import name_order
 from quantum_core.runtime.arrays import Array
-from quantum_core.runtime.threads import side_by_side
+from quantum_core.runtime.threads import side_by_side, stretches
 
 _SPARSEST = 10
 """A table by value is used if it has at most so many places for each row."""
-_STRETCH = 2**16
-"""NumPy widens indices before it uses them. So many stay in the cache meanwhile."""
 
 
 def numbered(ends: Sequence[pl.Series]) -> tuple[pl.Series, list[Array]]:
@@ -38,7 +36,7 @@ def _by_value(ends: Sequence[pl.Series]) -> tuple[pl.Series, list[Array]] | None
 
     def occurring(values: Array) -> Array:
         occurs = np.zeros(max(tops) + 1, bool)
-        for stretch in _stretches(rows):
+        for stretch in stretches(rows):
             occurs[values[stretch].astype(np.intp, copy=False)] = True
         return occurs
 
@@ -47,7 +45,7 @@ def _by_value(ends: Sequence[pl.Series]) -> tuple[pl.Series, list[Array]] | None
 
     def ranked(values: Array) -> Array:
         numbers = np.empty(rows, np.int32)
-        for stretch in _stretches(rows):
+        for stretch in stretches(rows):
             ranks.take(values[stretch], out=numbers[stretch], mode="wrap")  # Or it copies `out`.
         return numbers
 
@@ -63,7 +61,3 @@ def _small_values(end: pl.Series) -> tuple[Array, int] | None:
     array = values.to_numpy()
     top = int(array.max(initial=0))
     return None if top > _SPARSEST * len(end) or array.min(initial=0) < 0 else (array, top)
-
-
-def _stretches(rows: int) -> Iterator[slice]:
-    return (slice(start, start + _STRETCH) for start in range(0, rows, _STRETCH))

@@ -81,6 +81,15 @@ def test_wedges_around_a_hub(name):
     assert as_dict(exact_weights(graph, get_motif(name))) == general(graph, get_motif(name))
 
 
+@pytest.mark.parametrize("gap", [1, 61, 20_000])
+def test_rows_ascend_whether_their_nodes_lie_close_or_far_apart(gap):
+    graph, motif = random_graph(0, 12, 40), get_motif("M9")
+    spread = Graph(12 * gap, graph.sources * gap, graph.targets * gap)
+    expected = sorted(definition.weights(graph, motif).items())
+    found = as_dict(exact_weights(spread, motif))
+    assert list(found.items()) == [((a * gap, b * gap), weight) for (a, b), weight in expected]
+
+
 @pytest.mark.parametrize("name", ["M5", "M9", "cycle4", "clique4", "scatter-gather2", "cycle5"])
 @pytest.mark.parametrize("rules", [PLAIN, Rules(window=5, weighting="mean")])
 def test_results_do_not_depend_on_threads(name, rules):

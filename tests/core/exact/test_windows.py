@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from quantum_core.exact import meetings, windowed
+from quantum_core.exact import edge_squares, meetings, windowed
 from quantum_core.exact.triangles import on_triangles
 from quantum_core.exact.weights import exact_weights, row_kernel
 from quantum_core.graphs import adjacency
@@ -78,6 +78,40 @@ def test_leaving_out_what_lies_in_no_triangle_changes_no_weight(seed):
     assert len(on_triangles(graph, motif, rules.window, Runner()).sources) < 500
     whole = row_kernel(graph, motif, rules).run(0, Runner())
     assert as_dict(exact_weights(graph, motif, rules)) == pytest.approx(as_dict(whole))
+
+
+SQUARES = [
+    "cycle4",
+    "square",
+    "bifan",
+    "scatter-gather2",
+    "(a)-->(b)-->(c)-->(d), (a)-->(d)",
+    "(a)-->(b)-->(a), (b)-->(c)-->(d)-->(a)",
+    "(a:X)-[:P]->(b)-[:Q]->(c)-->(d)-->(a)",
+]
+
+
+@pytest.mark.parametrize("name", SQUARES)
+def test_leaving_out_what_lies_in_no_square_gives_the_definitions_weights(name):
+    occurring = thinned = 0
+    for seed in range(30):
+        graph = random_graph(seed, 8, 14 + seed).keeping(np.arange(3 * (14 + seed)) % (14 + seed))
+        graph = replace(
+            graph, times=np.random.default_rng(seed).integers(25, size=len(graph.times))
+        )
+        motif = get_motif(name, match="functional" if seed % 6 else "structural")
+        expected = definition.weights(graph, motif, rules := random_rules(seed))
+        assert as_dict(exact_weights(graph, motif, rules)) == pytest.approx(expected), seed
+        kept = edge_squares.on_squares(graph, motif, Runner())
+        occurring += bool(expected)
+        thinned += bool(expected) and len(kept.sources) < np.sum(graph.sources != graph.targets)
+    assert occurring > 4
+    assert thinned > 2
+
+
+def test_squares_are_not_sought_first_where_that_costs_more_than_it_saves():
+    dense = random_graph(0, 100, 3000)
+    assert edge_squares.on_squares(dense, get_motif("cycle4"), Runner()) is dense
 
 
 MEETING = [
