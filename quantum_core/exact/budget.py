@@ -55,7 +55,7 @@ class Budget:
             # A hub blows up the rows of all its neighbours, so a small sample meets some of them.
             strata = np.linspace(0, graph.size, min(_SAMPLED_ROWS, graph.size) + 1).astype(np.int32)
             nodes = np.random.default_rng(0).integers(strata[:-1], strata[1:], dtype=np.int32)
-            pairs = sum(len(piece[0]) for piece in kernel.rows(min_weight, nodes))
+            pairs = sum(len(piece[0]) for piece in kernel.pieces(min_weight, nodes))
             self.check_pairs(graph, motif, pairs * graph.size / len(nodes))
 
 

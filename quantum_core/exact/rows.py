@@ -17,6 +17,7 @@ from quantum_core.runtime.threads import side_by_side
 _TOUCHED, _USED = range(2)
 _ROWS_PER_PART = 256
 _MAX_PARTS = 64
+_PAIRS_PER_PIECE = 2**20
 _WORDS_PER_NODE = 32
 """Scanning so many words of a bit set costs about what a heap spends on one node."""
 
@@ -45,12 +46,28 @@ class RowKernel:
     steps: float
     """The predicted work for the whole graph, in units of about one list entry read."""
 
-    def rows(self, min_weight: float, nodes: Array) -> list[tuple[Array, Array, Array]]:
-        return list(self.pieces(min_weight, nodes))
+    def pieces(
+        self, min_weight: float, nodes: Array, idle: list[Rows] | None = None
+    ) -> Iterator[tuple[Array, Array, Array]]:
+        """Fresh memory is slow, so calls that share `idle` go on in each other's arrays."""
+        idle = [] if idle is None else idle
+        try:
+            rows = idle.pop()
+        except IndexError:
+            rows = self._new_rows(min_weight)
+        while len(nodes):
+            start = rows.state[_USED]
+            nodes = nodes[self.fill(nodes, rows) :]
+            piece = slice(start, rows.state[_USED])
+            yield rows.sources[piece], rows.targets[piece], rows.weights[piece]
+            if len(nodes):
+                rows = self._new_rows(min_weight)
+        idle.append(rows)
 
-    def pieces(self, min_weight: float, nodes: Array) -> Iterator[tuple[Array, Array, Array]]:
-        capacity = self.size + 2**20
-        rows = Rows(
+    def _new_rows(self, min_weight: float) -> Rows:
+        # Room for a whole row must stay free, and pages that are never written cost nothing.
+        capacity = 2 * self.size + _PAIRS_PER_PIECE
+        return Rows(
             np.zeros(2, np.int64),
             np.zeros(self.size),
             np.zeros(self.size, bool),
@@ -61,15 +78,16 @@ class RowKernel:
             np.empty(capacity),
             float(min_weight),
         )
-        while len(nodes):
-            nodes = nodes[self.fill(nodes, rows) :]
-            used, rows.state[_USED] = rows.state[_USED], 0
-            yield rows.sources[:used].copy(), rows.targets[:used].copy(), rows.weights[:used].copy()
+
+    def _listed(
+        self, min_weight: float, idle: list[Rows], nodes: Array
+    ) -> list[tuple[Array, Array, Array]]:
+        return list(self.pieces(min_weight, nodes, idle))
 
     def run(self, min_weight: float, runner: Runner) -> MotifGraph:
         count = min(max(_MAX_PARTS, 4 * runner.workers), 1 + self.size // _ROWS_PER_PART)
         parts = np.array_split(np.arange(self.size, dtype=np.int32), count)
-        done = runner.map("Counting motifs", partial(self.rows, min_weight), parts)
+        done = runner.map("Counting motifs", partial(self._listed, min_weight, []), parts)
         pieces = [piece for part in done for piece in part]
         weights, sources, targets = side_by_side(
             lambda column: np.concatenate([piece[column] for piece in pieces]),

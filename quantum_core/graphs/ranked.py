@@ -64,11 +64,11 @@ class Ranked:
     @cached_property
     def _degrees(self) -> Array:
         def over(ranks: tuple[int, int]) -> Array:
-            counts = np.zeros((2, len(self.nodes)), np.uint64)
-            _count_directions(self.lists, *ranks, *counts)
+            counts = np.zeros((len(self.nodes), 2), np.uint64)
+            _count_directions(self.lists, *ranks, counts)
             return counts
 
-        ways, lower = reduce(iadd, self._in_parts(over)).view(np.int64)
+        ways, lower = reduce(iadd, self._in_parts(over)).view(np.int64).T
         return np.stack([ways & 0xFFFFFFFF, ways >> 32, lower + self.lists.lengths])
 
     def both_ways(self) -> tuple[Adjacency, Array]:
@@ -262,8 +262,8 @@ def _name_ends(lists: Adjacency, nodes: Array, edges: Array, lower: Array, highe
 
 
 @kernel
-def _count_directions(lists: Adjacency, first: int, last: int, ways: Array, lower: Array) -> None:
-    """`ways` counts successors in its low half and predecessors in its high one."""
+def _count_directions(lists: Adjacency, first: int, last: int, counts: Array) -> None:
+    """Per rank, its successors and predecessors in the halves of a word, and its lower neighbours."""
     half = np.uint64(32)
     for rank in range(first, last):
         own = np.uint64(0)
@@ -271,9 +271,9 @@ def _count_directions(lists: Adjacency, first: int, last: int, ways: Array, lowe
             other = np.uint32(lists.indices[edge])
             out, into = np.uint64(lists.bits[edge] & 1), np.uint64(lists.bits[edge] >> 1)
             own += out | into << half
-            ways[other] += into | out << half
-            lower[other] += np.uint64(1)
-        ways[rank] += own
+            counts[other, 0] += into | out << half
+            counts[other, 1] += np.uint64(1)
+        counts[rank, 0] += own
 
 
 @kernel

@@ -26,10 +26,13 @@ _TIMED = {"time_property": "time", "window": "7d"}
 _AMOUNTS = {"weight_property": "amount", "weighting": "min"}
 _EMULATED = {"motif": "cycle3", "backend": "emulator"}
 _SHAPES = ("edge", "cycle3", "M4", "M8", "clique4", "cycle4", "cycle5", "scatter-gather2")
+_PATH = {"motif": "(a)--(b)--(c)--(d)", "match": "structural"}
+"""Its formulas need those of all other undirected motifs of four nodes."""
 _FURTHER: dict[str, list[dict[str, Any]]] = {
     "weights": [
         *({"motif": motif, **rules} for motif in _SHAPES for rules in ({}, _TIMED, _AMOUNTS)),
         {"motif": "cycle3", "ordered": True, **_TIMED},
+        _PATH,
         *({"method": method, **_EMULATED} for method in ("grover", "counting")),
     ],
     "cluster": [
@@ -37,7 +40,7 @@ _FURTHER: dict[str, list[dict[str, Any]]] = {
         *({"objective": name} for name in ("modularity", "sweep", "motif-sweep")),
         {"motif": "cycle3", **_TIMED},
     ],
-    "counts": [{"motif": "M8"}],
+    "counts": [{"motif": "M8"}, _PATH],
     "rings": [{"window": "7d", "reporting_threshold": 10_000}],
 }
 """Options that lead to other kernels than the defaults do."""

@@ -197,7 +197,11 @@ def _is_own(column: pl.Series, account: str) -> bool:
 
 def holds_values(column: pl.Series) -> bool:
     """Whether most cells are sums of money or dates, which no id is."""
-    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+    if (
+        column.dtype.is_nested()
+        or column.dtype.is_integer()
+        or column.dtype in (pl.Object, pl.Binary)
+    ):
         return False
     if (
         column.dtype == pl.String

@@ -179,11 +179,13 @@ class Sheet:
         if self.periods is None:
             reasons = excuses(self.frame, ends, (no_source, no_target), config)
             stated = stated_in_rows(self.frame, reasons["totals"], self.lines, ends, config)
-            periods = periods_of([*self.stated, *stated], int(np.sum(~reasons["totals"])))
+            periods = periods_of([*self.stated, *stated], int(np.count_nonzero(~reasons["totals"])))
             sheet = replace(self, periods=tuple(periods))
         else:
             reasons = {"noCounterparty": no_target}
         has_balance = sheet.periods or balance_column(self.frame.columns, config)
+        if not any(rows.any() for rows in (no_source, no_target, *reasons.values())):
+            return sheet, {}
         is_excused = np.logical_or.reduce(list(reasons.values()))
         stays = (
             is_excused

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from quantum_core.errors import InputError, TooLargeError
+from quantum_core.exact import rows
 from quantum_core.exact.budget import UNLIMITED, Budget
 from quantum_core.exact.general import general_kernel
 from quantum_core.exact.instances import instances_between, tally_instances
 from quantum_core.exact.weights import exact_weights
-from quantum_core.graphs.graph import Graph
+from quantum_core.graphs.graph import Direction, Graph, ListKey
 from quantum_core.motifs.catalogue import CATALOGUE, get_motif
 from quantum_core.motifs.rules import PLAIN, Rules
 from quantum_core.runtime.runner import Runner
@@ -88,6 +89,22 @@ def test_rows_ascend_whether_their_nodes_lie_close_or_far_apart(gap):
     expected = sorted(definition.weights(graph, motif).items())
     found = as_dict(exact_weights(spread, motif))
     assert list(found.items()) == [((a * gap, b * gap), weight) for (a, b), weight in expected]
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_parts_that_go_on_in_each_others_arrays_lose_no_pair(workers, monkeypatch):
+    monkeypatch.setattr(rows, "_ROWS_PER_PART", 2)
+    monkeypatch.setattr(rows, "_PAIRS_PER_PIECE", 0)
+    graph, motif = random_graph(0, 20, 90), get_motif("M9")
+    found = exact_weights(graph, motif, runner=Runner(workers))
+    assert len(found) > 4 * graph.size
+    assert list(as_dict(found).items()) == sorted(definition.weights(graph, motif).items())
+
+
+@pytest.mark.parametrize("direction", Direction)
+def test_degrees_from_ranked_edges_are_the_lengths_of_the_lists(direction):
+    graph, key = random_graph(0, 50, 600), ListKey(direction)
+    assert graph.degrees(key).tolist() == graph.lists(key).lengths.tolist()
 
 
 @pytest.mark.parametrize("name", ["M5", "M9", "cycle4", "clique4", "scatter-gather2", "cycle5"])
