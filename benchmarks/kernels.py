@@ -34,10 +34,10 @@ def run():
     scatter_gather(large)
 
 
-def ours(graph, name):
+def ours(graph, name, runs=5, **options):
     """Through the public call, from an array of edges."""
     edges = np.stack([graph.sources, graph.targets], 1)
-    seconds, result = best(lambda: qmotif.weights(edges, motif=name), 5)
+    seconds, result = best(lambda: qmotif.weights(edges, motif=name, **options), runs)
     nodes = np.array(result.nodes)
     found = result.motif_graph
     return seconds, MotifGraph(

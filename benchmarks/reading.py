@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks.timing import row, table
+from benchmarks.timing import best, row, table
 from qmotif import Config
 from qmotif.sources.memory import MemorySource
 from qmotif.sources.network import Needs
@@ -41,9 +41,7 @@ def layouts(payments):
 
 
 def cpu_seconds(work, *arguments):
-    start = time.process_time()
-    result = work(*arguments)
-    return time.process_time() - start, result
+    return best(lambda: work(*arguments), clock=time.process_time)
 
 
 def run(millions=5):

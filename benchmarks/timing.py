@@ -6,13 +6,13 @@ import time
 import numpy as np
 
 
-def best(work, runs=3):
+def best(work, runs=3, clock=time.perf_counter):
     """The least time of some runs, and the result. The first run also warms up."""
     times = []
     for _ in range(runs):
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), result
 
 
