@@ -11,7 +11,7 @@ from quantum_core.runtime import threads
 @pytest.mark.parametrize("spread", [1, 3, 300])
 def test_ids_are_numbered_in_the_order_of_their_values(monkeypatch, kind, spread):
     monkeypatch.setattr(threads, "_ITEMS_PER_THREAD", 1)
-    monkeypatch.setattr(numbering, "_STRETCH", 7)
+    monkeypatch.setattr(threads, "_STRETCH", 7)
     ids = spread * np.random.default_rng(0).integers(100, size=(2, 60))
     names, numbers = numbering.numbered([pl.Series(end).cast(kind) for end in ids])
     assert list(map(int, names)) == np.unique(ids).tolist()
