@@ -1,6 +1,7 @@
 """Installing outside the checkout: by the image's steps, from a wheel, and from a git URL."""
 
 import csv
+import json
 import os
 import re
 import shutil
@@ -70,7 +71,7 @@ def repository(tmp_path_factory):
 
 
 def analyse(image, folder):
-    """The three main tasks, away from the checkout. Gives what they said on standard error."""
+    """The five main tasks, away from the checkout. Gives what they said on standard error."""
     said = []
 
     def qmotif(*arguments):
@@ -84,6 +85,20 @@ def analyse(image, folder):
     reached = qmotif("trace", "payments.csv", origin, "--html", "trace.html")
     assert {"0", "1"} <= {row["hops"] for row in reached}
     assert all(origin in (folder / page).read_text() for page in ("rings.html", "trace.html"))
+    labelled = ["--trials", 1, "--payments", "labelled.csv", "--html", "validation.html"]
+    cases = qmotif("backtest", "payments.csv", *labelled)
+    assert sum(float(row["overlap"]) >= 0.5 for row in cases) > len(cases) / 2
+    run(
+        image / "qmotif",
+        "learn",
+        "labelled.csv",
+        "--label-property",
+        "case",
+        "-o",
+        "model.json",
+        cwd=folder,
+    )
+    assert json.loads((folder / "model.json").read_text())["checksum"]
     return "".join(said)
 
 
@@ -148,6 +163,9 @@ def test_from_a_wheel_with_the_demo(image, repository, tmp_path):
             stderr=subprocess.STDOUT,
         )
     assert re.search(r"Found [78] of the 8 planted rings", shown)
+    assert re.search(r"Back-test: Found 1[0-3] of 13 planted cases", shown)
+    assert "verdict: confirmed by demo, 7 accounts" in shown
+    assert "gate by gate" in " ".join(shown.split())
     assert "/browser/" in shown
     assert stopped == "Stopped sidecar and neo4j.\n"
 

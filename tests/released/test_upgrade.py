@@ -60,12 +60,13 @@ class Release:
 def old(request, tmp_path, monkeypatch):
     unpack(COMMITS[request.param], tmp_path / "code")
     home, port = tmp_path / "home", free_port()
-    monkeypatch.setenv("NEO4J_PASSWORD", PASSWORD)
+    password = PASSWORD.lstrip("@")  # Those releases misread one that begins so.
+    monkeypatch.setenv("NEO4J_PASSWORD", password)
     monkeypatch.setenv("NEO4J_URI", uri := f"bolt://localhost:{port}")
     flags = ["--home", home, "--bolt-port", port, "--http-port", free_port()]
     if version := os.environ.get("QMOTIF_TEST_NEO4J"):
         flags += ["--version", version]
-    with neo4j.GraphDatabase.driver(uri, auth=("neo4j", PASSWORD)) as driver:
+    with neo4j.GraphDatabase.driver(uri, auth=("neo4j", password)) as driver:
         release = Release(tmp_path, Db(driver, uri))
         try:
             release.run("-m", "qmotif", "neo4j", "start", *flags)

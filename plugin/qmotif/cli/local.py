@@ -74,7 +74,7 @@ def demo(
         Path | None, typer.Option(help="Only write the demo's payments here.")
     ] = None,
 ) -> None:
-    """Find planted rings in synthetic payments, and weigh a motif with counting circuits."""
+    """Show rings, a back-test, a verdict and counting circuits, on synthetic payments."""
     if payments is not None:
         from qmotif.local.synthetic import town_payments
         from qmotif.sinks.files import write_table

@@ -1,4 +1,4 @@
-"""Both jobs on a synthetic town's payments: on a local Neo4j, or else from a file."""
+"""Rings, a back-test, a verdict and circuits on a synthetic town's payments: on a local Neo4j, or else from a file."""
 
 import json
 import os
@@ -16,7 +16,9 @@ from typing import Any, NamedTuple
 import polars as pl
 from pydantic import SecretStr
 
-from qmotif.api import cluster, rings, weights
+from qmotif.api import backtest, cluster, rings, weights
+from qmotif.backtests.result import BacktestResult
+from qmotif.backtests.text import headline
 from qmotif.config import Config
 from qmotif.database.connection import Database, Row, Settings
 from qmotif.database.cypher import Cypher, query
@@ -53,7 +55,7 @@ def run_demo(server: Server, say: Say, show: Say, bars: Bars = lambda: nullconte
     step = Steps(say, bars)
     payments, planted = town_payments()
     say(f"Made {len(payments):,} synthetic payments, with {len(planted)} planted rings.")
-    # The server starts meanwhile, and is heard once the rings are shown.
+    # The server starts meanwhile, and is heard once all that needs none is done.
     heard = SimpleQueue[str]()
 
     def pass_on() -> None:
@@ -66,6 +68,11 @@ def run_demo(server: Server, say: Say, show: Say, bars: Bars = lambda: nullconte
         with step("Finding the rings") as progress:
             found = rings(path, progress=progress)
         _show_rings(found, planted, show)
+        with step("Back-testing: planting further schemes, to see how many are found") as progress:
+            tested = backtest(path, trials=1, progress=progress)
+        _show_backtest(tested, show)
+        with step("Counting three-cycles exactly, to check the circuits by") as progress:
+            exact = weights(payments, progress=progress, **MOTIF).to_dict()
         with step("Waiting for Neo4j") as progress:
             progress("Starting Neo4j", 0)
             _meanwhile(starting, pass_on)
@@ -74,17 +81,17 @@ def run_demo(server: Server, say: Say, show: Say, bars: Bars = lambda: nullconte
         raise missing
     server.home.create()
     found.to_html(page := server.home.path / "cases.html")
+    tested.to_html(validation := server.home.path / "validation.html")
     if missing:
-        say(f"{missing}\nWithout Neo4j, the rest runs from a file.")
+        say(f"{missing}\nWithout Neo4j no verdict is stored, and the rest runs from a file.")
         with step(_CIRCUITS) as progress:
             result = cluster(payments, progress=progress, **OPTIONS)
         counted = _Counted(result.report.model_dump(), result.weights.to_dict())
     else:
-        counted = _through_procedures(server, payments, step, say)
-    with step("Counting the same exactly, to compare") as progress:
-        exact = weights(payments, progress=progress, **MOTIF).to_dict()
+        counted = _through_procedures(server, payments, step, say, show)
     _show_circuits(counted, exact, show)
     show(f"\nOpen the case page: {page.as_uri()}")
+    show(f"Open the back-test's page: {validation.as_uri()}")
     if not missing:
         _show_browser(server, show)
 
@@ -96,7 +103,9 @@ def _meanwhile(work: Future[Any], look: Callable[[], None]) -> None:
     look()
 
 
-def _through_procedures(server: Server, payments: pl.DataFrame, step: Steps, say: Say) -> _Counted:
+def _through_procedures(
+    server: Server, payments: pl.DataFrame, step: Steps, say: Say, show: Say
+) -> _Counted:
     password = SecretStr(server.home.password or "")
     settings = Settings(uri=server.uri, username="neo4j", password=password, database=None)
     with Database.connect(settings=settings) as database:
@@ -104,6 +113,11 @@ def _through_procedures(server: Server, payments: pl.DataFrame, step: Steps, say
             _load(server, database, payments, progress)
         with step("Storing the rings in Neo4j") as progress:
             _call(database, query("demo/rings"), say, progress)
+        with step("Confirming the first ring, as an analyst would"):
+            say(indent(query("demo/verdict").strip(), "  "))
+            database.write(query("demo/verdict"))
+            history = database.write(query("demo/history"))
+        _show_history(history, show)
         with step(_CIRCUITS) as progress:
             options = OPTIONS | {"nodeKey": "id", "clusterLabels": True}
             entries = ", ".join(f"{key}: {json.dumps(value)}" for key, value in options.items())
@@ -166,6 +180,18 @@ def _show_rings(found: RingsResult, planted: dict[str, set[str]], show: Say) -> 
     )
     for ring in found.rings[:1]:
         show("\n" + fill(f"Ring {ring.rank}: {ring.reason}", _WIDTH))
+
+
+def _show_backtest(tested: BacktestResult, show: Say) -> None:
+    caveat = "The model was taught on schemes of these kinds, so back-test your own cases too."
+    show("\n" + fill(f"Back-test: {headline(tested.report)} {caveat}", _WIDTH))
+
+
+def _show_history(history: list[Row], show: Say) -> None:
+    show(f"\nThe verdict is on record. The history of ring {history[0]['ring']}:\n")
+    for row in history:
+        verdict = f"{row['status']} by {row['by']}, " if row["by"] else ""
+        show(f"  {row['event']}: {verdict}{row['accounts']} accounts")
 
 
 def _show_circuits(counted: _Counted, exact: dict[tuple[str, str], float], show: Say) -> None:

@@ -7,6 +7,7 @@ from zipfile import ZipFile
 import psutil
 
 import qmotif
+from qmotif.local import demo
 from qmotif.local.home import Home
 from qmotif.local.java import _cached
 from qmotif.local.server import Server, free_port
@@ -51,11 +52,15 @@ def test_stop_never_ends_a_process_that_took_over_the_id(tmp_path):
 
 
 def test_without_java_the_demo_runs_from_a_file(cli, tmp_path, monkeypatch):
+    """And as it does without qblaze. test_release.py runs it with Neo4j, and gate by gate."""
+    monkeypatch.setitem(demo.OPTIONS, "backend", "emulator")
     monkeypatch.setenv("JAVA_HOME", str(tmp_path))
     ran = cli("demo", "--home", tmp_path / "home")
     assert ran.status == 0
     assert "apt install" in ran.err
     assert re.search(r"Found [78] of the 8 planted rings", ran.out)
+    assert re.search(r"Back-test: Found 1[0-3] of 13 planted cases", ran.out)
+    assert "it ran no circuit" in ran.out
 
 
 def test_another_database_and_a_made_up_password(server, tmp_path, monkeypatch):
