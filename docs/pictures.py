@@ -1,23 +1,17 @@
-"""Draws what each feature adds to a link's weight, for docs/model.md."""
+"""Draws the pictures of docs/model.md: what each feature adds to a link's weight, and the example."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.labelled import graph_of
-from qmotif.local.synthetic import town_payments
+from docs import worked_example
 from qmotif.models.saved import built_in
-from quantum_core.flows.background import Given
-from quantum_core.flows.ledger import ledger_of
 from quantum_core.flows.links import Scene
-from quantum_core.flows.services import find_services
 from quantum_core.runtime.runner import Runner
 
 
 def links_of_the_demo(model):
-    payments = town_payments()[0].rename({"payer": "source", "payee": "target"})
-    ledger = ledger_of(graph_of(payments.with_columns(payments["time"].dt.epoch("s")))[0])
-    stops = np.isin(np.arange(ledger.accounts), list(find_services(ledger)))
-    scene = Scene.of(ledger, Given(stops), model.constants, Runner(1))
+    _, ledger, given = worked_example.demo_ledger()
+    scene = Scene.of(ledger, given, model.constants, Runner(1))
     parts = list(scene.for_links(lambda _, columns: columns, Runner(1)))
     return {
         name: np.concatenate([part[name] for part in parts])[::5] for name in model.links.features
@@ -50,3 +44,4 @@ def draw(path):
 
 if __name__ == "__main__":
     draw("docs/images/weights.png")
+    worked_example.draw("docs/images/example.png")
