@@ -4,6 +4,8 @@ BIN = $(VENV)/bin
 MAVEN = mvn --batch-mode --quiet --file plugin/procedures/pom.xml
 BIOME = cd plugin/qmotif/sinks/cases/script && npx --yes @biomejs/biome@2.6.11
 DOCKERFILE_LINT = npx --yes dockerfile-utils@0.16.3 lint
+# A file's tests share their fixtures. tests/conftest.py puts the files in order.
+BY_FILE = --numprocesses 2 --dist loadfile --no-loadscope-reorder
 NEWEST_NEO4J = 2026.08.1
 
 .PHONY: install demo stop test test-fast test-newest test-lowest lint format generate model bench
@@ -19,7 +21,7 @@ stop: install
 # Compiled first, or each process of the tests would compile the same kernels.
 test: $(VENV)/has-dev
 	$(BIN)/qmotif compile
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest $(BY_FILE) $(ARGS)
 
 test-fast: $(VENV)/has-dev
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m 'not slow' $(ARGS)
@@ -33,7 +35,8 @@ test-lowest: $(VENV)/has-dev
 	$(BIN)/python -m tests.lowest > $(VENV)/lowest.txt
 	$(PYTHON) -m venv $(VENV)/lowest
 	$(VENV)/lowest/bin/pip install --quiet --prefer-binary --constraint $(VENV)/lowest.txt --editable '.[dev]'
-	$(VENV)/lowest/bin/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+	$(VENV)/lowest/bin/qmotif compile
+	$(VENV)/lowest/bin/pytest $(BY_FILE) $(ARGS)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

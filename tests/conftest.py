@@ -17,6 +17,13 @@ from qmotif.local.server import Server, free_port
 from tests.support import PASSWORD, Db, Sidecar, missing
 
 SLOW = Path(__file__).with_name("slow.txt")
+LONGEST = (
+    "tests/product/test_release.py",
+    "tests/product/test_docs.py",
+    "tests/product/sidecar/test_failures.py",
+    "tests/released/test_upgrade.py",
+)
+"""Each takes minutes."""
 # Short-lived servers spend more time in the optimising compiler than it saves them.
 os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -114,10 +121,11 @@ def write(tmp_path):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The tests that share the Neo4j server run in one process, beside all the others."""
+    """Slow files come first, so that both processes end together. Each has its own server."""
     listed = tuple(line for line in SLOW.read_text().splitlines() if line.startswith("tests/"))
+    ranks = {}
     for item in items:
-        if "server" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("neo4j"))
         if "server" in item.fixturenames or item.nodeid.startswith(listed):
             item.add_marker(pytest.mark.slow)
+            ranks[item.path] = -1 - item.nodeid.startswith(LONGEST)
+    items.sort(key=lambda item: ranks.get(item.path, 0))

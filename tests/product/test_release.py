@@ -19,7 +19,6 @@ from tests.support import ROOT, missing
 
 DOCKERFILE = (ROOT / "docker/Dockerfile").read_text()
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
-pytestmark = pytest.mark.xdist_group("release")
 
 
 def run(*command, said=None, **options):
@@ -86,18 +85,9 @@ def analyse(image, folder):
     assert {"0", "1"} <= {row["hops"] for row in reached}
     assert all(origin in (folder / page).read_text() for page in ("rings.html", "trace.html"))
     labelled = ["--trials", 1, "--payments", "labelled.csv", "--html", "validation.html"]
-    cases = qmotif("backtest", "payments.csv", *labelled)
+    cases = qmotif("backtest", "payments.csv", "--since", "2026-03-10", *labelled)
     assert sum(float(row["overlap"]) >= 0.5 for row in cases) > len(cases) / 2
-    run(
-        image / "qmotif",
-        "learn",
-        "labelled.csv",
-        "--label-property",
-        "case",
-        "-o",
-        "model.json",
-        cwd=folder,
-    )
+    qmotif("learn", "labelled.csv", "--label-property", "case", "-o", "model.json")
     assert json.loads((folder / "model.json").read_text())["checksum"]
     return "".join(said)
 
@@ -135,7 +125,7 @@ def test_from_a_git_url(image, repository, tmp_path):
 
 
 def test_from_a_wheel_with_the_demo(image, repository, tmp_path):
-    run(sys.executable, "-m", "build", "--outdir", tmp_path, repository)
+    run(sys.executable, "-m", "build", "--installer", "uv", "--outdir", tmp_path, repository)
     assert sources(repository) - install(image, *tmp_path.glob("*.whl")) == set()
     analyse(image, tmp_path)
     if not shutil.which("mvn"):
