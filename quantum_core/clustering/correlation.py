@@ -18,13 +18,20 @@ _SCATTER = 0x9E3779B97F4A7C15 >> 1
 """Half of Knuth's multiplier, which spreads neighbouring keys over a hash table."""
 
 
+def signed_graph(one: Array, other: Array, weights: Array, size: int) -> sparse.csr_array:
+    """Each edge once. The weights of a repeated one add up."""
+    ends = np.minimum(one, other), np.maximum(one, other)
+    return sparse.csr_array((weights, ends), (size, size))
+
+
 def correlation_clusters(matrix: Any, runner: Runner, resolution: float = 0) -> Array:
     """Each node's cluster, numbered by the clusters' first nodes.
 
     `matrix` is a CSR array that holds each edge once, with a whole number as its weight. The two
     clusters whose edges have the largest sum are merged, until no sum is positive: greedy additive
-    edge contraction (Keuper et al., 2015). Whole numbers add up alike in any order, so a cluster
-    depends only on its own component of positive edges. The time is near m log m for m edges.
+    edge contraction (Keuper et al., 2015). Of two equal sums, the one with the earlier edge goes
+    first. Whole numbers add up alike in any order, so any few clusters come out the same without
+    the rest of the graph. The time is near m log m for m edges.
 
     With a `resolution`, the sum must be more than that for each node of the smaller cluster. So a
     few edges do not join two large ones.
@@ -122,17 +129,20 @@ def _contract(
                 continue
             _vacate(slots, halves, _slot(slots, halves, gone, other))
             slot = _slot(slots, halves, kept, other)
-            if other != kept and slots[slot] < 0:
+            stays, goes = slots[slot], moved
+            if other != kept and (stays < 0 or moved < stays):  # The earlier edge stands for both.
+                stays, goes = moved, stays
                 halves[half], slots[slot] = kept, moved
                 following[half], heads[kept] = heads[kept], half
+            if goes < 0:
                 degrees[kept] += 1
                 continue
-            halves[half] = halves[half ^ 1] = -1
+            halves[2 * goes] = halves[2 * goes + 1] = -1
             degrees[other] -= 1
-            if other != kept and weights[moved] != 0:
-                weights[slots[slot]] += weights[moved]
-                if weights[slots[slot]] > 0:
-                    waiting = _push(gains, queued, waiting, weights[slots[slot]], slots[slot])
+            if other != kept:
+                weights[stays] += weights[goes]
+                if weights[stays] > 0:
+                    waiting = _push(gains, queued, waiting, weights[stays], stays)
 
 
 @inner

@@ -9,26 +9,15 @@ import numpy as np
 
 from quantum_core.flows.constants import Constants
 from quantum_core.flows.ledger import Ledger, lists_by
+from quantum_core.flows.yardstick import Axis, Yardstick, extremes
 from quantum_core.runtime.arrays import Array
 
+SMALL = 1e-3
+"""Added to a share before its logarithm is taken. Less is as good as nothing."""
+TINY = np.finfo(float).tiny
+"""Stands in for an amount of nothing, where that is divided by."""
 _FAR_ABOVE = np.log(10)
 """A payment of ten times its pair's usual amount is no routine."""
-_LEAST_SHARE = 1e-12
-"""Of the median amount. It stands in for an amount of nothing, which has no logarithm."""
-
-
-class Axis(NamedTuple):
-    """Each payment's place among all, by time or by amount."""
-
-    ranks: Array
-    """The share of payments below it, and half of those that equal it."""
-    ties: Array
-    """The share that equal it."""
-
-    def apart(self, one: Array, other: Array) -> Array:
-        """The share of payments between two. Equal ones are as far apart as their crowd is wide."""
-        ties = self.ties[one] + self.ties[other]
-        return np.asarray(abs(self.ranks[one] - self.ranks[other]) + ties / 4)
 
 
 class Habits(NamedTuple):
@@ -85,16 +74,19 @@ class Given(NamedTuple):
 
 
 class Background(NamedTuple):
+    """The ledger may hold only some of a network's payments. The figures are those of all."""
+
     ledger: Ledger
     given: Given
+    yardstick: Yardstick
+    counts: Array
+    """Each account's number of payments."""
     linked: Array
     """Marks the payments that the network's figures are taken from."""
     clock: Axis
     size: Axis
     moments: Array
     """Each payment's time, as a share of the period."""
-    tick: float
-    """The time that may lie between two payments that bear the same."""
     logs: Array
     """Each payment's amount over the median, as a logarithm."""
     habits: Habits
@@ -105,9 +97,8 @@ class Background(NamedTuple):
         return len(self.ledger.rows)
 
     @property
-    def is_whole(self) -> bool:
-        """Whether the payments differ both in time and in amount."""
-        return bool(np.ptp(self.moments) and np.ptp(self.logs))
+    def tick(self) -> float:
+        return self.yardstick.tick
 
     @property
     def stops(self) -> Array:
@@ -116,48 +107,37 @@ class Background(NamedTuple):
     @property
     def window(self) -> float:
         """A little wider, so that a span equal to the window fits in any unit."""
-        rounding = 4 * np.spacing(abs(self.ledger.times[[0, -1]]).max())
-        return np.inf if self.given.window is None else self.given.window + float(rounding)
+        return np.inf if self.given.window is None else self.given.window + self.yardstick.rounding
 
     def gap(self, one: Array, other: Array) -> Array:
         return np.asarray(abs(self.moments[one] - self.moments[other]) + self.tick)
 
 
 def background_of(ledger: Ledger, given: Given, constants: Constants) -> Background:
-    # A payment between two strangers is linked to none, so it must move no other's figures.
-    is_linked = ledger.made.lengths + ledger.got.lengths > 1
-    counted = is_linked[ledger.payers] | is_linked[ledger.payees]
-    counted |= not counted.any()
+    counts = ledger.made.lengths + ledger.got.lengths
+    linked = are_linked(counts[ledger.payers], counts[ledger.payees])
+    linked |= not linked.any()
     all_times = ledger.times // given.grain if given.grain else ledger.times
-    times, amounts = all_times[counted], np.sort(ledger.amounts[counted])
-    clock, size = _axis(times, all_times), _axis(amounts, ledger.amounts)
-
-    # Twice the span of the middle half, so that one stray date changes nothing.
-    quarter = len(times) // 4
-    period = 2 * (times[-1 - quarter] - times[quarter]) or times[-1] - times[0] or 1
+    times, amounts = all_times[linked], np.sort(ledger.amounts[linked])
+    clock, size = Axis.of(all_times, times), Axis.of(ledger.amounts, amounts)
     steps = np.diff(times)
-    tick = np.median(steps[steps > 0]) / period / 2 if steps.any() else 1.0
-    positive = amounts[amounts > 0]
-    median = positive[len(positive) // 2] if len(positive) else 1
-    logs = np.log(np.maximum(ledger.amounts / median, _LEAST_SHARE)).astype(np.float32)
-    moments = (all_times - times[0]) / period
+    yardstick = Yardstick.of(times, np.sort(steps[steps > 0]), amounts)
+    yardstick = yardstick.spanning(ledger.times[[0, -1]], extremes(ledger.amounts), given.grain)
+    moments, logs = yardstick.moments(all_times), yardstick.logs(ledger.amounts)
     known = np.zeros(len(logs), bool) if given.known is None else given.known[ledger.rows]
-    habits = _habits(ledger, clock, moments, logs, known, constants)
+    habits = habits_of(ledger, clock, moments, logs, known, constants)
     return Background(
-        ledger, given, counted, clock, size, moments, float(tick), logs, habits, constants
+        ledger, given, yardstick, counts, linked, clock, size, moments, logs, habits, constants
     )
 
 
-def _axis(ascending: Array, values: Array) -> Axis:
-    order = np.argsort(values)  # A search in order is many times as fast.
-    below, through = (np.searchsorted(ascending, values[order], side) for side in ("left", "right"))
-    ranks, ties = np.empty((2, len(values)), np.float32)
-    ranks[order] = (below + through) / (2 * len(ascending))
-    ties[order] = np.maximum(1, through - below) / len(ascending)
-    return Axis(ranks, ties)
+def are_linked(of_payers: Array, of_payees: Array) -> Array:
+    """By their accounts' numbers of payments. One between two strangers is linked to none, so it
+    must move no other's figures."""
+    return np.asarray((of_payers > 1) | (of_payees > 1))
 
 
-def _habits(
+def habits_of(
     ledger: Ledger, clock: Axis, moments: Array, logs: Array, known: Array, constants: Constants
 ) -> Habits:
     by_payer = lists_by(ledger.payers, ledger.accounts, ledger.got.payments)

@@ -3,16 +3,17 @@
 Payment p has two ends: end 2p is at its payee, and end 2p + 1 at its payer.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from quantum_core.flows.background import Background, rounded
+from quantum_core.flows.background import SMALL, TINY, Background, rounded
+from quantum_core.flows.constants import Constants
 from quantum_core.flows.ledger import Ledger, Lists, lists_by
 from quantum_core.flows.passes import Passes
+from quantum_core.flows.totals import Totals, account_table_of
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import inner, kernel
 from quantum_core.runtime.runner import Runner
@@ -21,17 +22,9 @@ OF_END = (
     *("pass", "twin", "burst", "alike", "standout", "quiet_before", "quiet_after"),
     *("carried", "wait", "depth", "run"),
 )
-OF_ACCOUNT = (
-    *("got", "made", "busyness", "partners", "life", "balance", "turnover", "variety"),
-    *("routine", "service", "outside", "network"),
-)
-SMALL = 1e-3
-"""Added to a share before its logarithm is taken. Less is as good as nothing."""
 _ENDS_A_PART = 200_000
-_LARGE = 2000
-"""Networks with more payments are not told apart, or the model would know them by their size."""
-_SCANNED = 7
-"""So many of `OF_END` come from `_scan`."""
+_SCANNED, LOCAL = 7, 9
+"""So many of `OF_END` come from `_scan`, and so many from one account's payments alone."""
 
 
 class Ends(NamedTuple):
@@ -51,29 +44,62 @@ class Ends(NamedTuple):
         return self.table[:, OF_END.index(name)].reshape(-1, 2)
 
 
+class Steps(NamedTuple):
+    """The passes as seen from one side of the payments: ahead from the payee's, else behind."""
+
+    own: Array
+    beyond: Array
+    weights: Array
+
+
 def ends_of(background: Background, passes: Passes, runner: Runner) -> Ends:
-    ledger = background.ledger
-    accounts = np.stack([ledger.payees, ledger.payers], axis=1).ravel()
-    lists = _in_order(ledger, accounts, background.stops)
-    table = np.zeros((len(accounts), len(OF_END)), np.float16)
-    closest = np.full(len(accounts), -1, np.int32)
+    ledger, stops = background.ledger, background.stops
+    accounts = accounts_of(ledger)
+    lists = lists_of(ledger, accounts, stops)
+    table, closest = compared(background, lists, runner)
+    for side in (0, 1):
+        own = table[side::2]
+        steps = fill_funding(own, background, passes, side)
+        turns = ledger.turns if side else ledger.turns[::-1]
+        reached = np.zeros((2, len(own)), np.float32)
+        accumulate(reached, turns, steps, closest[side::2], own[:, 0], background.constants)
+        own[:, LOCAL:] = rounded(np.log1p(reached.T))
+
+    partners = partners_of(accounts, stops)
+    busy = background.counts[(background.counts > 1) & ~stops]
+    account_table = account_table_of(
+        Totals.of(background, passes, partners),
+        background.given,
+        background.yardstick,
+        usual=float(np.median(busy)) if len(busy) else 1,
+    )
+    return Ends(lists, accounts, table, account_table, partners)
+
+
+def accounts_of(ledger: Ledger) -> Array:
+    """By end."""
+    return np.stack([ledger.payees, ledger.payers], axis=1).ravel()
+
+
+def partners_of(accounts: Array, stops: Array) -> Lists:
+    inner_ends = np.flatnonzero(~stops[accounts])
+    pairs = (accounts[inner_ends ^ 1], accounts[inner_ends])
+    graph = sparse.csr_array((np.ones(len(inner_ends), bool), pairs), (len(stops),) * 2)
+    return Lists(graph.indptr.astype(np.int32), graph.indices.astype(np.int32))
+
+
+def compared(background: Background, lists: Lists, runner: Runner) -> tuple[Array, Array]:
+    """By end: the table with its first features, and the payment that it most likely passes."""
+    table = np.zeros((2 * background.payments, len(OF_END)), np.float16)
+    closest = np.full(len(table), -1, np.int32)
     parts = lists.parts(_ENDS_A_PART)
     scanned = runner.map("Comparing payments", partial(_scanned, background, lists), parts)
     for own, features, passing in scanned:
         table[own, :_SCANNED], closest[own] = features, passing
-    for side in (0, 1):
-        own = table[side::2]
-        own[:, _SCANNED:] = _flow(background, passes, side, own[:, 0], closest[side::2])
-
-    inner_ends = np.flatnonzero(~background.stops[accounts])
-    pairs = (accounts[inner_ends ^ 1], accounts[inner_ends])
-    graph = sparse.csr_array((np.ones(len(inner_ends), bool), pairs), (ledger.accounts,) * 2)
-    partners = Lists(graph.indptr.astype(np.int32), graph.indices.astype(np.int32))
-    account_table = _accounts(background, accounts, passes, partners.lengths)
-    return Ends(lists, accounts, table, account_table, partners)
+    return table, closest
 
 
-def _in_order(ledger: Ledger, accounts: Array, stops: Array) -> Lists:
+def lists_of(ledger: Ledger, accounts: Array, stops: Array) -> Lists:
     """Within a moment: what arrives, what leaves, and what arrives too late for that."""
     moments = np.cumsum(np.diff(ledger.times, prepend=-np.inf) != 0, dtype=np.int32)
     stages = np.stack([3 * moments + 2 * ledger.late, 3 * moments + 1], axis=1).ravel()
@@ -167,24 +193,32 @@ def _scan(sheet: Sheet, tick: float, reach: int, like: float, found: Array, clos
             found[end, 6] = np.log(moments[end + 1] - moments[end] + tick) if end + 1 < last else 1
 
 
-def _flow(
-    background: Background, passes: Passes, side: int, evidence: Array, closest: Array
-) -> Array:
-    """The last features of `OF_END`. At the payee's side they look ahead, at the payer's behind."""
-    ledger, constants, count = background.ledger, background.constants, background.payments
+def fill_funding(table: Array, background: Background, passes: Passes, side: int) -> Steps:
+    """Puts `carried` and `wait` into the table of one side's ends."""
+    ledger, count = background.ledger, background.payments
     own, beyond = (passes.funded, passes.funders) if side else (passes.funders, passes.funded)
-    shares = passes.carried / ledger.amounts[own].clip(np.finfo(float).tiny)
+    shares = passes.carried / ledger.amounts[own].clip(TINY)
     carried = np.bincount(own, shares, count)
     waits = np.bincount(own, shares * np.log(background.gap(own, beyond)), count)
     wait = np.where(carried > 0, waits / np.where(carried > 0, carried, 1), 1)
-    speeds = 1 / (1 + background.clock.apart(own, beyond) / constants.episode)
-    starts, grouped = lists_by(own, count)
+    table[:, _SCANNED], table[:, _SCANNED + 1] = rounded(carried), rounded(wait)
+    speeds = 1 / (1 + background.clock.apart(own, beyond) / background.constants.episode)
+    return Steps(own, beyond, shares * speeds)
+
+
+def accumulate(
+    reached: Array,
+    turns: Array,
+    steps: Steps,
+    closest: Array,
+    evidence: Array,
+    constants: Constants,
+) -> None:
+    """Fills in the depth and the run of the payments in `turns`, from those of the ones before."""
+    starts, grouped = lists_by(steps.own, len(closest))
     gains = evidence.astype(np.float32) - np.float32(constants.hop_cost)
-    turns = ledger.turns if side else ledger.turns[::-1].copy()
-    depth, run = np.zeros((2, count), np.float32)
-    links = (starts, beyond[grouped], (shares * speeds)[grouped])
-    _accumulate(turns, *links, closest.copy(), gains, depth, run)
-    return np.stack([rounded(c) for c in (carried, wait, np.log1p(depth), np.log1p(run))], axis=1)
+    links = (starts, steps.beyond[grouped], steps.weights[grouped])
+    _accumulate(turns.copy(), *links, closest.copy(), gains, *reached)
 
 
 @kernel
@@ -203,46 +237,3 @@ def _accumulate(
             depth[payment] += weights[entry] * (1 + depth[beyond[entry]])
         if closest[payment] >= 0:
             run[payment] = max(0.0, gains[payment] + run[closest[payment]])
-
-
-def variety(background: Background, mean: Callable[[Array], Array]) -> Array:
-    """The spread of the amounts, as logarithms, in each group that `mean` averages over."""
-    logs = background.logs.astype(float)
-    return np.asarray(np.sqrt((mean(logs**2) - mean(logs) ** 2).clip(SMALL**2)))
-
-
-def _accounts(background: Background, accounts: Array, passes: Passes, partners: Array) -> Array:
-    ledger, stops = background.ledger, background.stops
-    counts = np.maximum(1, ledger.got.lengths + ledger.made.lengths)
-
-    def sums(values: Array) -> tuple[Array, ...]:
-        return tuple(
-            np.bincount(s, values, ledger.accounts) for s in (ledger.payees, ledger.payers)
-        )
-
-    def mean(values: Array) -> Array:
-        return np.asarray(np.add(*sums(values)) / counts)
-
-    received, paid = sums(ledger.amounts)
-    most = np.maximum(received, paid).clip(np.finfo(float).tiny)
-    passed = np.bincount(ledger.payers[passes.funded], passes.carried, ledger.accounts)
-    first, last = np.full(ledger.accounts, np.inf), np.full(ledger.accounts, -np.inf)
-    np.minimum.at(first, accounts, np.repeat(background.moments, 2))
-    np.maximum.at(last, accounts, np.repeat(background.moments, 2))
-    linked = counts[(counts > 1) & ~stops]
-    usual = np.median(linked) if len(linked) else 1
-    columns = (
-        np.log1p(ledger.got.lengths),
-        np.log1p(ledger.made.lengths),
-        np.log(counts / usual),
-        np.log1p(partners),
-        np.log((last - first).clip(0) + background.tick),
-        (paid - received) / most,
-        passed / most,
-        variety(background, mean),
-        mean(background.habits.routine),
-        stops,
-        np.zeros(len(stops)) if background.given.outside is None else background.given.outside,
-        np.full(len(stops), np.log(min(background.linked.sum(), _LARGE))),
-    )
-    return np.stack([rounded(column) for column in columns], axis=1)

@@ -4,10 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.flows.background import Background, rounded
+from quantum_core.flows.background import TINY, Background, rounded
+from quantum_core.flows.constants import Constants
 from quantum_core.flows.pieces import Weighed
 from quantum_core.flows.tracing import Question, follow
 from quantum_core.runtime.arrays import Array
+
+
+def just_under(threshold: float, constants: Constants) -> Array:
+    """The bounds of the amounts that are."""
+    return np.array([threshold * np.exp(-constants.like), threshold])
 
 
 class Hints(NamedTuple):
@@ -27,20 +33,22 @@ class Hints(NamedTuple):
     """Of a whole hint, in nats."""
 
     @classmethod
-    def of(cls, background: Background) -> "Hints":
+    def of(cls, background: Background, all_under: int | None = None) -> "Hints":
+        """Where the ledger is a part, `all_under` counts the network's linked payments just under."""
         ledger, given, constants = background.ledger, background.given, background.constants
         watched = suspect = listed = under = None
         judged = None if given.judged is None else given.judged[ledger.rows]
         if given.watched is not None and given.watched.any():
             trail = follow(ledger, np.flatnonzero(given.watched), given.stops, Question())
-            watched = (trail.traced + trail.suspected) / ledger.amounts.clip(np.finfo(float).tiny)
+            watched = (trail.traced + trail.suspected) / ledger.amounts.clip(TINY)
             listed = given.watched[ledger.payers] | given.watched[ledger.payees]
         if given.suspects is not None and given.suspects.any():
             suspect = given.suspects[ledger.payers] | given.suspects[ledger.payees]
         if given.threshold is not None:
-            least = given.threshold * np.exp(-constants.like)
-            is_under = (ledger.amounts >= least) & (ledger.amounts < given.threshold)
-            rarity = np.log(background.linked.sum() / max(1, (is_under & background.linked).sum()))
+            least, threshold = just_under(given.threshold, constants)
+            is_under = (ledger.amounts >= least) & (ledger.amounts < threshold)
+            count = int((is_under & background.linked).sum()) if all_under is None else all_under
+            rarity = np.log(background.yardstick.linked / max(1, count))
             under = (is_under & ~background.habits.routine) * min(1, rarity / constants.hint)
         return cls(watched, suspect, judged, listed, under, constants.hint)
 

@@ -103,6 +103,15 @@ def members_of(rings: Array) -> Lists:
 
 def ranks_by_business(graph: Graph) -> Array:
     """An order of the accounts in which names have the last say: by their times and amounts."""
+    payments = np.bincount(np.r_[graph.sources, graph.targets], minlength=graph.size)
+    return ranks_by(*traits_of(graph, payments))
+
+
+def traits_of(graph: Graph, payments: Array) -> tuple[list[Array], list[Array]]:
+    """What tells accounts apart: sums over these payments, and least values among them.
+
+    `payments` is each account's number of them in the whole network.
+    """
 
     def least(values: Array | None, sign: int, accounts: Array) -> Array:
         result = np.full(graph.size, np.inf)
@@ -114,12 +123,16 @@ def ranks_by_business(graph: Graph) -> Array:
     counts = [np.bincount(side, minlength=graph.size) for side in sides]
     # Accounts with the same figures of their own may still deal with busier or quieter others.
     around = [
-        np.bincount(side, (counts[0] + counts[1])[others], graph.size)
+        np.bincount(side, payments[others], graph.size)
         for side, others in zip(sides, sides[::-1], strict=True)
     ]
     latest = [least(values, -1, side) for values in (graph.times, graph.amounts) for side in sides]
     earliest = np.minimum(*(least(graph.times, 1, side) for side in sides))
-    return np.argsort(np.lexsort([*around, *counts, *latest, earliest]))
+    return [*around, *counts], [*latest, earliest]
+
+
+def ranks_by(sums: list[Array], least: list[Array]) -> Array:
+    return np.argsort(np.lexsort([*sums, *least]))
 
 
 def _tied(times: Array) -> Array:

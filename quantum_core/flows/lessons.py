@@ -8,9 +8,10 @@ from numpy.random import Generator
 from scipy import sparse
 
 from quantum_core.flows.background import rounded
+from quantum_core.flows.bridges import Bridges
 from quantum_core.flows.forest import Columns
 from quantum_core.flows.links import Links, Scene
-from quantum_core.flows.pieces import Bridges, Pieces, Weighed
+from quantum_core.flows.pieces import Pieces, Weighed
 from quantum_core.flows.typologies import LEAST_PAIRS
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Runner

@@ -9,12 +9,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from quantum_core.flows.background import Background, Given, background_of, rounded
+from quantum_core.flows.background import SMALL, TINY, Background, Given, background_of, rounded
 from quantum_core.flows.constants import Constants
-from quantum_core.flows.ends import OF_ACCOUNT, OF_END, SMALL, Ends, Sheet, ends_of, sheet_of
+from quantum_core.flows.ends import OF_END, Ends, Sheet, ends_of, sheet_of
 from quantum_core.flows.forest import Columns
 from quantum_core.flows.ledger import Ledger, lists_by
 from quantum_core.flows.passes import Passes, find_passes
+from quantum_core.flows.totals import OF_ACCOUNT
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
 from quantum_core.runtime.runner import Runner
@@ -178,7 +179,7 @@ def _features(scene: Scene, sheet: Sheet, one: Array, other: Array, carried: Arr
     clock, size = np.log(abs(first[::2] - second[::2]) + (first[1::2] + second[1::2]) / 4)
     gap = np.log(sheet.moments[other] - sheet.moments[one] + background.tick)
     ratio = sheet.logs[other] - sheet.logs[one]
-    amounts = background.ledger.amounts[payments].clip(np.finfo(float).tiny)
+    amounts = background.ledger.amounts[payments].clip(TINY)
     adjacent, common = np.zeros((2, len(one)), np.float32)
     reach = int(background.constants.reach)
     _meetings(*ends.partners, sheet.others[one], sheet.others[other], reach, adjacent, common)

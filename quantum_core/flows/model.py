@@ -11,10 +11,10 @@ from itertools import islice
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from scipy import sparse
 
-from quantum_core.clustering.correlation import correlation_clusters
+from quantum_core.clustering.correlation import correlation_clusters, signed_graph
 from quantum_core.flows.background import rounded
+from quantum_core.flows.bridges import bridges_of
 from quantum_core.flows.constants import CONSTANTS, Constants
 from quantum_core.flows.features import LEARNED, OF_BRIDGES, OF_LINKS, OF_RINGS, PARTS
 from quantum_core.flows.forest import Columns, Forest
@@ -22,12 +22,13 @@ from quantum_core.flows.lessons import Lesson, Rows
 from quantum_core.flows.links import Links, Scene, named
 from quantum_core.flows.pieces import (
     Pieces,
+    Ties,
     Weighed,
-    bridges_of,
     pieces_of,
-    with_ties,
+    rings_with,
     without_strangers,
 )
+from quantum_core.flows.yardstick import Yardstick
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Runner
 
@@ -35,7 +36,7 @@ FORESTS = ("links", "bridges", "rings")
 _STEPS = 256
 """Weights are added up in whole steps, so many to a nat."""
 _PIECES_A_PART = 50_000
-_ROUNDS = 2
+ROUNDS = 2
 """Of weighing bridges. In the second, pieces that were joined are judged as one."""
 
 
@@ -68,30 +69,47 @@ class Model:
         parts = list(scene.for_links(self._weighed, runner))
         return Weighed(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def cluster(self, scene: Scene, links: Weighed, runner: Runner) -> Iterator[Pieces]:
-        """The pieces after each step of correlation clustering. The last are the rings."""
-        # Without times or amounts no link is sure, and to lean on all would join the network.
-        lean = self.constants.lean if scene.background.is_whole else self.constants.resolution
-        graph = signed_graph(
-            links.one >> 1, links.other >> 1, links.weights, scene.background.payments, lean
-        )
-        labels = correlation_clusters(graph, runner, self.constants.resolution * _STEPS)
+    def cluster(self, scene: Scene, links: Weighed, runner: Runner) -> Iterator[Array]:
+        """Each payment's piece after each step of correlation clustering. The last are the rings."""
+        lean = self.lean(scene.background.yardstick)
+        weights = in_steps(links.weights, lean)
+        graph = signed_graph(links.one >> 1, links.other >> 1, weights, scene.background.payments)
+        del weights
+        labels = correlation_clusters(graph, runner, self.resolution)
         del graph
-        for _ in range(_ROUNDS):
-            yield (pieces := pieces_of(scene, labels))
-            larger, smaller, columns, *_ = bridges_of(scene, links, pieces)
-            weights = self.bridges.weigh(columns)
-            # A piece follows its best bridge only, or a small one would join two large ones.
-            best = np.zeros(len(pieces.table), np.float32)
-            np.maximum.at(best, smaller, weights)
-            counts = (weights <= 0) | (weights == best[smaller])
-            graph = signed_graph(larger[counts], smaller[counts], weights[counts], len(best))
+        for _ in range(ROUNDS):
+            yield labels
+            larger, smaller, columns, *_ = bridges_of(scene, links, pieces_of(scene, labels))
+            graph = signed_graph(*self.chosen_bridges(larger, smaller, columns), labels.max() + 1)
             labels = correlation_clusters(graph, runner)[labels]
-            del pieces, columns, graph
-        yield with_ties(pieces_of(scene, without_strangers(labels, links, lean)), links)
+            del columns, graph
+        yield without_strangers(labels, Ties.of(labels, links), lean)
+
+    def lean(self, yardstick: Yardstick) -> float:
+        """Without times or amounts no link is sure, and to lean on all would join the network."""
+        return self.constants.lean if yardstick.is_whole else self.constants.resolution
+
+    @property
+    def resolution(self) -> float:
+        """In the steps that links are added up in."""
+        return self.constants.resolution * _STEPS
+
+    def chosen_bridges(
+        self, larger: Array, smaller: Array, columns: Columns
+    ) -> tuple[Array, Array, Array]:
+        """Those that count, with their weights in steps."""
+        weights = self.bridges.weigh(columns)
+        # A piece follows its best bridge only, or a small one would join two large ones.
+        best = np.zeros(smaller.max(initial=0) + 1, np.float32)
+        np.maximum.at(best, smaller, weights)
+        counts = (weights <= 0) | (weights == best[smaller])
+        return larger[counts], smaller[counts], in_steps(weights[counts])
+
+    def labels_of(self, scene: Scene, links: Weighed, runner: Runner) -> Array:
+        return _nth(self.cluster(scene, links, runner), ROUNDS)
 
     def rings_of(self, scene: Scene, links: Weighed, runner: Runner) -> Pieces:
-        return _nth(self.cluster(scene, links, runner), _ROUNDS)
+        return rings_with(scene, self.labels_of(scene, links, runner), links)
 
     def score(self, pieces: Pieces, runner: Runner) -> Array:
         """Each piece's evidence beyond the bar, in nats."""
@@ -138,9 +156,10 @@ class Model:
             [],
             {"learning_rate": 0.12, "num_leaves": 20, "min_data_in_leaf": effort.least // 2},
         )
-        for step in range(_ROUNDS):
+        for step in range(ROUNDS):
             for lesson, links in weighed:
-                pieces = _nth(model.cluster(lesson.scene, links, runner), step)
+                labels = _nth(model.cluster(lesson.scene, links, runner), step)
+                pieces = pieces_of(lesson.scene, labels)
                 rows.append(
                     lesson.of_bridges(pieces, bridges_of(lesson.scene, links, pieces), random)
                 )
@@ -151,7 +170,7 @@ class Model:
         rows = []
         for lesson, links in weighed:
             pieces = model.rings_of(lesson.scene, links, runner)
-            diluted = with_ties(pieces_of(lesson.scene, lesson.diluted(links, random)), links)
+            diluted = rings_with(lesson.scene, lesson.diluted(links, random), links)
             rows += [lesson.of_rings(pieces, random), lesson.of_rings(diluted, random)]
         settings = {"learning_rate": 0.08, "num_leaves": 16, "max_bin": 127, "max_delta_step": 3}
         return replace(model, rings=grow(self.rings, rows, effort.rings, OF_RINGS, **settings))
@@ -194,11 +213,8 @@ class Model:
         return Weighed(links.one, links.other, rounded(self.links.weigh(columns)))
 
 
-def signed_graph(
-    one: Array, other: Array, weights: Array, size: int, lean: float = 0
-) -> sparse.csr_array:
-    steps = np.rint(weights * np.float32(_STEPS) + np.float32(lean * _STEPS)).astype(np.int32)
-    return sparse.csr_array((steps, (np.minimum(one, other), np.maximum(one, other))), (size, size))
+def in_steps(weights: Array, lean: float = 0) -> Array:
+    return np.asarray(np.rint(weights * np.float32(_STEPS) + np.float32(lean * _STEPS)), np.int32)
 
 
 def _scored(forest: Forest, names: tuple[str, ...], table: Array) -> Array:
@@ -216,7 +232,7 @@ def _again(once: Array, pieces: Pieces, chosen: int | slice) -> Array:
     return np.asarray(np.maximum(once, 0) * np.log2(rounds) * (rounds > 2) * np.minimum(uneven, 1))
 
 
-def _nth(steps: Iterator[Pieces], step: int) -> Pieces:
+def _nth(steps: Iterator[Array], step: int) -> Array:
     return next(islice(steps, step, None))
 
 

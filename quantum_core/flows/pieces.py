@@ -1,4 +1,4 @@
-"""Pieces, the clusters of linked payments: their features, and the links between two of them."""
+"""Pieces, the clusters of linked payments: their features, and the ties that hold them."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -9,11 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from quantum_core.flows.background import rounded
-from quantum_core.flows.ends import OF_ACCOUNT, SMALL, variety
-from quantum_core.flows.forest import Columns
-from quantum_core.flows.links import Scene, named
-from quantum_core.flows.typologies import LEAST_PAIRS
+from quantum_core.flows.background import SMALL, rounded
+from quantum_core.flows.links import Scene
+from quantum_core.flows.totals import variety
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
 from quantum_core.runtime.threads import side_by_side
@@ -22,7 +20,8 @@ _LINKS_A_PART = 1_000_000
 """What is worked out for each link is kept for so many at a time."""
 _AVERAGED = ("pass", "twin", "burst", "alike", "standout", "carried", "depth", "run")
 _RANKED = "pass twin burst alike depth run size accounts passing loops circle".split()
-_OF_EACH = "payments pass twin burst standout depth run size passing pair_span span own_share services circle_share".split()
+_COMMON = ("pass", "twin")
+_HALF_FLOATS = 2**16
 
 
 class Weighed(NamedTuple):
@@ -48,59 +47,78 @@ class Pieces(NamedTuple):
         return self.table[:, self.names.index(name)]
 
 
-class Bridges(NamedTuple):
-    """The pairs of pieces that have links between them."""
+class Ties(NamedTuple):
+    """By piece, for the links within it and for those that leave it."""
 
-    larger: Array
-    smaller: Array
-    columns: Columns
-    met: Array
-    """With `places`: each pair's number, once for each account at which its pieces are linked."""
-    places: Array
+    sums: Array
+    counts: Array
+    best: Array
+    """By payment: its best weight within its piece."""
+
+    @classmethod
+    def of(cls, labels: Array, links: Weighed) -> "Ties":
+        sums, counts = np.zeros((2, labels.max() + 1, 2))
+        best = np.full(len(labels), -np.inf, np.float32)
+        for one, other, weights in links.parts():
+            _add_ties(labels, one, other, weights.astype(np.float32), sums, counts, best)
+        return cls(sums, counts, best)
+
+    @property
+    def means(self) -> Array:
+        return np.asarray(self.sums / np.maximum(self.counts, 1))
 
 
 def pieces_of(scene: Scene, labels: Array) -> Pieces:
-    sizes, background = np.bincount(labels), scene.background
-    steps = [partial(step, scene, labels, sizes) for step in (_shapes, _means)]
+    """With the features that a piece has by itself."""
+    steps = [partial(step, scene, labels, np.bincount(labels)) for step in (_shapes, _means)]
     shapes, means = side_by_side(call, steps, len(labels))
     columns = shapes | means
-    linked = max(1, int(np.count_nonzero(background.linked)))
-    for name in _RANKED:
-        is_mean = name in _AVERAGED or name == "size"
-        totals = rounded(columns[name] * np.sqrt(sizes) if is_mean else columns[name])
-        columns[f"rare_{name}"] = rounded(np.log(linked / _as_many(totals, sizes > 1)))
-    for name in ("pass", "twin"):
-        share = np.count_nonzero(scene.ends.column(name) > -np.log(SMALL)) / linked
-        columns[f"common_{name}"] = np.full(len(sizes), np.log(share + SMALL), np.float16)
     return Pieces(labels, tuple(columns), np.stack(list(columns.values()), axis=1))
 
 
-def with_ties(pieces: Pieces, links: Weighed) -> Pieces:
-    """With the mean weight of the links within each piece, and of those that leave it."""
-    means = rounded(_ties(pieces.labels, links)[0])
-    return Pieces(pieces.labels, (*pieces.names, "ties", "leaks"), np.hstack([pieces.table, means]))
+def crowd_of(scene: Scene, pieces: Pieces) -> Array:
+    """What a piece is rare among. The crowds of a network's parts add up to that of the whole.
+
+    A row for each ranked feature counts the pieces by its 16-bit value. The last row begins with
+    the ends that have strong evidence.
+    """
+    crowd, is_counted = np.zeros((len(_RANKED) + 1, _HALF_FLOATS), int), _sizes(pieces) > 1
+    for row, places in enumerate(_heights(pieces)):
+        crowd[row] = np.bincount(places[is_counted], minlength=_HALF_FLOATS)
+    for column, name in enumerate(_COMMON):
+        crowd[-1, column] = np.count_nonzero(scene.ends.column(name) > -np.log(SMALL))
+    return crowd
 
 
-def without_strangers(labels: Array, links: Weighed, lean: float) -> Array:
+def in_context(pieces: Pieces, crowd: Array, linked: int, ties: Ties) -> Pieces:
+    """With how rare each is among `linked` payments, and the mean weight within it and out of it."""
+    columns = {}
+    for name, counts, places in zip(_RANKED, crowd[:-1], _heights(pieces), strict=True):
+        as_high = np.maximum(1, np.cumsum(counts[::-1])[::-1])
+        columns[f"rare_{name}"] = np.log(linked / as_high)[places]
+    for name, count in zip(_COMMON, crowd[-1], strict=False):
+        columns[f"common_{name}"] = np.full(len(pieces.table), np.log(count / linked + SMALL))
+    columns["ties"], columns["leaks"] = ties.means.T
+    table = np.hstack([pieces.table, np.stack([*map(rounded, columns.values())], axis=1)])
+    return Pieces(pieces.labels, (*pieces.names, *columns), table)
+
+
+def rings_with(scene: Scene, labels: Array, links: Weighed) -> Pieces:
+    """The pieces of a whole network, with all the features that they are scored by."""
+    pieces, linked = pieces_of(scene, labels), scene.background.yardstick.linked
+    return in_context(pieces, crowd_of(scene, pieces), linked, Ties.of(labels, links))
+
+
+def without_strangers(labels: Array, ties: Ties, lean: float) -> Array:
     """A payment stands alone if its best link is not half as strong as its ring's are on average."""
-    means, best = _ties(labels, links)
-    return renumbered(np.where(best + lean < means[labels, 0] / 2, -1, labels))
+    return renumbered(np.where(ties.best + lean < ties.means[labels, 0] / 2, -1, labels))
 
 
 def renumbered(labels: Array) -> Array:
     """By each piece's first payment. One with the label -1 is a piece by itself."""
     everyone = np.arange(len(labels), dtype=np.int32)
-    firsts = np.where(labels < 0, everyone, _bounds(labels + 1, labels.max() + 2)[0][labels + 1])
+    firsts = np.where(labels < 0, everyone, bounds_of(labels + 1, labels.max() + 2)[0][labels + 1])
     return np.asarray((np.cumsum(firsts == everyone, dtype=np.int32) - 1)[firsts])
-
-
-def _ties(labels: Array, links: Weighed) -> tuple[Array, Array]:
-    """By piece, the mean weight within and out of it. By payment, its best weight within."""
-    sums, counts = np.zeros((2, labels.max() + 1, 2))
-    best = np.full(len(labels), -np.inf, np.float32)
-    for part in links.parts():
-        _add_ties(labels, part.one, part.other, part.weights.astype(np.float32), sums, counts, best)
-    return sums / np.maximum(counts, 1), best
 
 
 @kernel
@@ -130,22 +148,28 @@ def _means(scene: Scene, labels: Array, sizes: Array) -> dict[str, Array]:
         )
     for name, column in scene.of_payments(slice(None)).items():
         columns[name] = rounded(mean(column))
-    columns["variety"] = rounded(variety(background, mean))
-    first, last = _bounds(labels, len(sizes))
+    logs = background.logs.astype(float)
+    columns["variety"] = rounded(variety(mean(logs), mean(logs**2)))
+    first, last = bounds_of(labels, len(sizes))
     columns["span"] = rounded(np.log(background.clock.apart(first, last)))
     columns["pace"] = rounded(np.log(background.gap(first, last) / sizes))
     return columns
 
 
-def _as_many(values: Array, counted: Array) -> Array:
-    """For each 16-bit float, how many counted ones are as high, and at least 1."""
-    bits = values.view(np.int16).astype(np.int32)
-    places = np.where(bits < 0, -(bits & 0x7FFF), bits) + 0x8000
-    as_high = np.cumsum(np.bincount(places[counted], minlength=2**16)[::-1])[::-1]
-    return np.asarray(np.maximum(1, as_high)[places])
+def _sizes(pieces: Pieces) -> Array:
+    return np.bincount(pieces.labels)
 
 
-def _bounds(labels: Array, count: int) -> tuple[Array, Array]:
+def _heights(pieces: Pieces) -> Iterator[Array]:
+    """For each ranked feature, each piece's place among all 16-bit floats."""
+    roots = np.sqrt(_sizes(pieces))
+    for name in _RANKED:
+        values, is_mean = pieces.column(name), name in _AVERAGED or name == "size"
+        bits = rounded(values * roots if is_mean else values).view(np.int16).astype(np.int32)
+        yield np.where(bits < 0, -(bits & 0x7FFF), bits) + 0x8000
+
+
+def bounds_of(labels: Array, count: int) -> tuple[Array, Array]:
     """Each piece's first payment, and its last."""
     first, last = np.full(count, len(labels)), np.zeros(count, np.int64)
     np.minimum.at(first, labels, np.arange(len(labels)))
@@ -155,7 +179,7 @@ def _bounds(labels: Array, count: int) -> tuple[Array, Array]:
 
 def _shapes(scene: Scene, labels: Array, sizes: Array) -> dict[str, Array]:
     """Of who pays whom in each piece. A service is one member as a payer and another as a payee."""
-    ledger, stops, accounts = scene.background.ledger, scene.background.stops, scene.ends.accounts
+    stops, accounts = scene.background.stops, scene.ends.accounts
     is_out = np.tile([False, True], len(labels))
     keys = np.repeat(labels.astype(np.int64), 2) << 32 | accounts << 1 | (stops[accounts] & is_out)
     keys, members = np.unique(keys, return_inverse=True)
@@ -173,7 +197,7 @@ def _shapes(scene: Scene, labels: Array, sizes: Array) -> dict[str, Array]:
     count, pairs = np.bincount(piece_of), total(payees)
     circles = connected_components(graph, connection="strong")[1]
     circle = np.maximum.reduceat(np.bincount(circles)[circles], starts)
-    own_share = np.bincount(members) / (ledger.got.lengths + ledger.made.lengths)[account_of]
+    own_share = np.bincount(members) / scene.background.counts[account_of]
     persons = np.maximum(total(is_person), 1)
     passing = total((payers > 0) & (payees > 0))
     columns = {
@@ -193,77 +217,3 @@ def _shapes(scene: Scene, labels: Array, sizes: Array) -> dict[str, Array]:
         "services": total(~is_person) / count,
     }
     return {name: rounded(column) for name, column in columns.items()}
-
-
-def bridges_of(scene: Scene, links: Weighed, pieces: Pieces) -> Bridges:
-    background, labels = scene.background, pieces.labels
-    ledger, sizes = background.ledger, np.bincount(labels)
-    count, is_large = len(sizes), (sizes >= LEAST_PAIRS)[labels]
-
-    def keys_of(one: Array, other: Array) -> tuple[Array, Array]:
-        """Which pairs of payments bridge two pieces, and a number for those two."""
-        chosen = np.flatnonzero(is_large[one] | is_large[other])
-        one, other = labels[one[chosen]], labels[other[chosen]]
-        chosen, one, other = (column[one != other] for column in (chosen, one, other))
-        is_first = (sizes[one] > sizes[other]) | ((sizes[one] == sizes[other]) & (one < other))
-        larger, smaller = np.where(is_first, one, other), np.where(is_first, other, one)
-        return chosen, larger.astype(np.int64) * count + smaller
-
-    def crossing_of(part: Weighed) -> tuple[Array, Array, Array]:
-        chosen, keys = keys_of(part.one >> 1, part.other >> 1)
-        return keys, part.weights[chosen].astype(np.float32), scene.ends.accounts[part.one[chosen]]
-
-    parts = side_by_side(crossing_of, list(links.parts()), len(links.one))
-    keys, weights, at_accounts = map(np.concatenate, zip(*parts, strict=True))
-    del parts
-    keys, pair_of = np.unique(keys, return_inverse=True)
-    larger, smaller = np.divmod(keys, count)
-    best = np.full(len(keys), -np.inf, np.float32)
-    np.maximum.at(best, pair_of, weights)
-    link_count = np.bincount(pair_of, minlength=len(keys))
-    meetings = np.sort(pair_of << 32 | at_accounts)
-    meetings = meetings[np.diff(meetings, prepend=-1) != 0]
-    met, places = meetings >> 32, meetings & 0xFFFFFFFF
-    shared = np.bincount(met, minlength=len(keys))
-    at_places = named("", OF_ACCOUNT, scene.ends.account_table, places)
-    briefest = np.full(len(keys), np.inf, np.float32)
-    np.minimum.at(briefest, met, at_places["life"])
-
-    passes = scene.passes
-    crossing, pass_keys = keys_of(passes.funders, passes.funded)
-    pass_pairs = np.searchsorted(keys, pass_keys)
-    is_link = np.append(keys, -1)[pass_pairs] == pass_keys  # A window may have left it out.
-    crossing, pass_pairs = crossing[is_link], pass_pairs[is_link]
-    is_forward = labels[passes.funders[crossing]] == larger[pass_pairs]
-    money = np.bincount(labels, ledger.amounts).clip(np.finfo(float).tiny)
-    first, last = _bounds(labels, count)
-    spans = background.gap(first, last)
-    opening, closing = background.moments[first], background.moments[last]
-    apart = np.maximum(opening[smaller] - closing[larger], opening[larger] - closing[smaller])
-    logs = np.bincount(labels, background.logs) / sizes
-    columns = {
-        "links": np.log(link_count),
-        "mean_weight": np.bincount(pair_of, weights, len(keys)) / link_count,
-        "best_weight": best,
-        "shared": np.log(shared),
-        "support": np.log(np.bincount(pair_of, 1 / (1 + np.exp(-weights)), len(keys))),
-        "shared_busyness": np.bincount(met, at_places["busyness"], len(keys)) / shared,
-        "shared_life": briefest,
-        "shared_payments": np.bincount(
-            met, np.logaddexp(at_places["got"], at_places["made"]), len(keys)
-        )
-        / shared,
-        "smaller_shared": shared / sizes[smaller],
-        "apart": np.log(apart.clip(0) + background.tick),
-        "apart_in_span": np.arcsinh(apart / spans[larger]),
-        "ratio": logs[smaller] - logs[larger],
-    }
-    for name in ("depth", "standout", "pace", "variety", "pair_count"):
-        columns[f"unlike_{name}"] = abs(pieces.column(name)[smaller] - pieces.column(name)[larger])
-    for way, is_way in (("forward", is_forward), ("backward", ~is_forward)):
-        carried = np.bincount(pass_pairs, passes.carried[crossing] * is_way, len(keys))
-        columns[way] = np.log(carried / money[smaller] + SMALL)
-    names = [name for name in pieces.names if name in (*_OF_EACH, "learned")]
-    for prefix, own in (("larger_", larger), ("smaller_", smaller)):
-        columns |= {prefix + name: pieces.column(name)[own] for name in names}
-    return Bridges(larger, smaller, {name: rounded(c) for name, c in columns.items()}, met, places)

@@ -14,7 +14,7 @@ from quantum_core.flows.hints import Hints
 from quantum_core.flows.ledger import Ledger, members_of
 from quantum_core.flows.links import Scene
 from quantum_core.flows.model import Model
-from quantum_core.flows.pieces import Pieces, pieces_of, renumbered, with_ties
+from quantum_core.flows.pieces import Pieces, renumbered, rings_with
 from quantum_core.flows.typologies import LEAST_PAIRS, TYPOLOGIES, name_ring, wanted_parts
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Runner
@@ -49,57 +49,44 @@ class Search(NamedTuple):
     """The most hops of a cycle."""
 
 
-class Finding:
-    """All rings of a network, however common. Each payment is in at most one.
+class Ranking:
+    """Scored pieces, as rings."""
 
-    The time is close to linear in the payments: each is compared with a bounded number of others.
-    """
-
-    def __init__(self, ledger: Ledger, given: Given, search: Search, runner: Runner) -> None:
-        self._search, model = search, search.model
-        scene = Scene.of(ledger, given, model.constants, runner)
-        habits = scene.background.habits.with_one_offs()
-        self.scene = scene._replace(background=scene.background._replace(habits=habits))
-        del scene
-        self._hints = Hints.of(self.background)
-        self.links = self._hints.tie(model.weigh(self.scene, runner))
-        pieces = model.rings_of(self.scene, self.links, runner)
-
-        labels = pieces.labels.copy()
-        self.cut_to_window = _cut_to_window(self.background, labels)
-        """How many rings took longer, and kept only their busiest stretch."""
-        if set(search.typologies) != set(TYPOLOGIES):
-            self._keep_wanted_parts(labels)
-        self.pieces = pieces if np.array_equal(labels, pieces.labels) else self._anew(labels)
-        self.members = members_of(self.pieces.labels)
-        scores = model.score(self.pieces, runner)
-        self._hinted = self._hints.parts(self.pieces.labels, scores)
+    def __init__(
+        self, background: Background, pieces: Pieces, hints: Hints, search: Search, runner: Runner
+    ) -> None:
+        self.background, self.pieces, self._search = background, pieces, search
+        self.members = members_of(pieces.labels)
+        scores = search.model.score(pieces, runner)
+        self._hinted = hints.parts(pieces.labels, scores)
         self.surprises = ((scores + sum(self._hinted.values())) / math.log(10)).round(_DECIMALS)
         """By piece."""
 
-    @property
-    def background(self) -> Background:
-        return self.scene.background
-
     def ranked(self, least: float = -np.inf, account: int | None = None) -> Iterator[FlowRing]:
         """The rings with at least this surprise, the best first; of one account, if given."""
-        ledger, stops = self.background.ledger, self.background.stops
-        wanted = np.flatnonzero((self.surprises >= least) & (self.members.lengths >= LEAST_PAIRS))
+        wanted, seen = np.flatnonzero(self.surprises >= least), Seen()
         if account is not None:
+            ledger = self.background.ledger
             own = np.r_[ledger.made.of(account), ledger.got.of(account)]
             wanted = np.intersect1d(wanted, self.pieces.labels[own])
-        seen = _Seen()
-        for ring in wanted[np.argsort(-self.surprises[wanted], kind="stable")]:
-            typology, payments = self._named(self.members.of(ring))
-            members = np.union1d(ledger.payers[payments], ledger.payees[payments])
-            if account is not None and account not in members:
-                continue
+        for _, ring, members in self.named(wanted):
+            if (account is None or account in members) and seen.adds(ring, members):
+                yield ring
+
+    def named(self, pieces: Array) -> Iterator[tuple[int, FlowRing, Array]]:
+        """Those of some pieces that have a wanted shape, the best first, each with its accounts."""
+        ledger, stops = self.background.ledger, self.background.stops
+        pieces = pieces[self.members.lengths[pieces] >= LEAST_PAIRS]
+        for piece in pieces[np.argsort(-self.surprises[pieces], kind="stable")].tolist():
+            own = self.members.of(piece)
+            typology, payments = name_ring(self.background, own, self._search.longest)
             if typology is None or typology not in self._search.typologies:
                 continue
-            if seen.adds(members[~stops[members]]):
-                services = frozenset(members[stops[members]].tolist())
-                surprise, rows = float(self.surprises[ring]), ledger.rows[payments]
-                yield FlowRing(typology, surprise, rows, self._breakdown(ring), services)
+            members = np.union1d(ledger.payers[payments], ledger.payees[payments])
+            services = frozenset(members[stops[members]].tolist())
+            surprise, rows = float(self.surprises[piece]), ledger.rows[payments]
+            ring = FlowRing(typology, surprise, rows, self._breakdown(piece), services)
+            yield piece, ring, members
 
     def _breakdown(self, ring: int) -> dict[str, float]:
         nats = self._search.model.explain(self.pieces, ring)
@@ -109,22 +96,46 @@ class Finding:
         parts["chance"] += float(self.surprises[ring]) - math.fsum(parts.values())
         return {name: round(part, _DECIMALS) for name, part in parts.items() if part}
 
-    def _named(self, payments: Array) -> tuple[str | None, Array]:
-        return name_ring(self.background, payments, self._search.longest)
 
-    def _keep_wanted_parts(self, labels: Array) -> None:
-        """A ring of another shape gives way to the parts of it that have a wanted one."""
-        _, wanted, longest = self._search
-        members, unused = members_of(labels), labels.max() + 1
-        for ring in np.flatnonzero(members.lengths >= LEAST_PAIRS).tolist():
-            payments = members.of(ring)
-            if self._named(payments)[0] not in (None, *wanted):
-                labels[payments] = -1
-                for part in wanted_parts(self.background, payments, wanted, longest):
-                    labels[part], unused = unused, unused + 1
+class Finding(Ranking):
+    """All rings of a network, however common. Each payment is in at most one.
 
-    def _anew(self, labels: Array) -> Pieces:
-        return with_ties(pieces_of(self.scene, renumbered(labels)), self.links)
+    The time is close to linear in the payments: each is compared with a bounded number of others.
+    """
+
+    def __init__(self, ledger: Ledger, given: Given, search: Search, runner: Runner) -> None:
+        model = search.model
+        scene = Scene.of(ledger, given, model.constants, runner)
+        background = scene.background._replace(habits=scene.background.habits.with_one_offs())
+        self.scene = scene._replace(background=background)
+        del scene
+        hints = Hints.of(background)
+        self.links = hints.tie(model.weigh(self.scene, runner))
+        labels = model.labels_of(self.scene, self.links, runner)
+        labels, self.cut_to_window = trimmed(background, labels, search)
+        pieces = rings_with(self.scene, labels, self.links)
+        super().__init__(background, pieces, hints, search, runner)
+
+
+def trimmed(background: Background, labels: Array, search: Search) -> tuple[Array, int]:
+    """The pieces within the window and the wanted shapes, and how many the window cut."""
+    labels = labels.copy()
+    cut = _cut_to_window(background, labels)
+    if set(search.typologies) != set(TYPOLOGIES):
+        _keep_wanted_parts(background, labels, search)
+    return renumbered(labels), cut
+
+
+def _keep_wanted_parts(background: Background, labels: Array, search: Search) -> None:
+    """A ring of another shape gives way to the parts of it that have a wanted one."""
+    _, wanted, longest = search
+    members, unused = members_of(labels), labels.max() + 1
+    for ring in np.flatnonzero(members.lengths >= LEAST_PAIRS).tolist():
+        payments = members.of(ring)
+        if name_ring(background, payments, longest)[0] not in (None, *wanted):
+            labels[payments] = -1
+            for part in wanted_parts(background, payments, wanted, longest):
+                labels[part], unused = unused, unused + 1
 
 
 def _cut_to_window(background: Background, labels: Array) -> int:
@@ -142,16 +153,16 @@ def _cut_to_window(background: Background, labels: Array) -> int:
     return len(too_long)
 
 
-class _Seen:
+class Seen:
     """Keeps a weak run of a scheme from being listed beside the scheme."""
 
     def __init__(self) -> None:
         self._rings_of: dict[int, list[set[int]]] = {}
 
-    def adds(self, accounts: Array) -> bool:
-        own = set(accounts.tolist())
-        earlier = {id(ring): ring for account in own for ring in self._rings_of.get(account, ())}
-        if any(2 * len(own & ring) > max(len(own), len(ring)) for ring in earlier.values()):
+    def adds(self, ring: FlowRing, members: Array) -> bool:
+        own = set(members.tolist()) - ring.services
+        earlier = {id(each): each for account in own for each in self._rings_of.get(account, ())}
+        if any(2 * len(own & each) > max(len(own), len(each)) for each in earlier.values()):
             return False
         for account in own:
             self._rings_of.setdefault(account, []).append(own)

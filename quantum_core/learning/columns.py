@@ -7,10 +7,11 @@ from typing import TypeVar
 import numpy as np
 
 from quantum_core.flows.constants import Constants
-from quantum_core.flows.ends import OF_ACCOUNT, OF_END
+from quantum_core.flows.ends import OF_END
 from quantum_core.flows.ledger import Ledger
 from quantum_core.flows.links import named
 from quantum_core.flows.rings import Finding
+from quantum_core.flows.totals import OF_ACCOUNT
 from quantum_core.learning.history import NEVER, described, history_of, names_of
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Runner

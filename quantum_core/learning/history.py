@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quantum_core.flows.background import TINY
 from quantum_core.flows.constants import Constants
 from quantum_core.flows.ledger import Ledger, lists_by
 from quantum_core.runtime.arrays import Array
@@ -59,7 +60,7 @@ def history_of(ledger: Ledger, stops: Array, constants: Constants, ahead: bool =
     payers, payees = ledger.payers[order], ledger.payees[order]
     payers, payees = (payees, payers) if ahead else (payers, payees)
     times = ledger.times[order] * (-1 if ahead else 1)
-    logs = np.log(ledger.amounts[order].clip(np.finfo(float).tiny))
+    logs = np.log(ledger.amounts[order].clip(TINY))
     count = len(order)
     owners = np.stack([2 * payers, 2 * payees + 1], axis=1).ravel()
     starts, entries = lists_by(owners, 2 * ledger.accounts)

@@ -11,18 +11,20 @@ from quantum_core.clustering.correlation import correlation_clusters, positive_c
 from quantum_core.runtime.runner import Runner
 
 
-def signed(seed, size=24, share=0.25):
-    """The weights are large and various, so that no two sums are equal."""
+def signed(seed, size=24, share=0.25, most=10**6):
     random = np.random.default_rng(seed)
-    weights = random.integers(-(10**6), 10**6, (size, size)) * (random.random((size, size)) < share)
+    weights = random.integers(-most, most + 1, (size, size)) * (random.random((size, size)) < share)
     return np.triu(weights, 1)
 
 
 def by_the_rule(upper):
     weights, clusters = upper + upper.T, [[node] for node in range(len(upper))]
+    places = np.where(upper, np.arange(upper.size).reshape(upper.shape), upper.size)
+    places = np.minimum(places, places.T)
     while len(clusters) > 1:
-        gain, one, other = max(
-            (weights[np.ix_(a, b)].sum(), a, b) for a, b in combinations(clusters, 2)
+        gain, _, one, other = max(
+            (weights[np.ix_(a, b)].sum(), -places[np.ix_(a, b)].min(), a, b)
+            for a, b in combinations(clusters, 2)
         )
         if gain <= 0:
             break
@@ -37,7 +39,7 @@ def groups(labels):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_best_pair_is_merged_until_none_gains(seed, monkeypatch):
     monkeypatch.setattr(correlation, "_EDGES_A_PART", 7)
-    upper = signed(seed, share=[0.06, 0.25, 0.9][seed % 3])
+    upper = signed(seed, share=[0.06, 0.25, 0.9][seed % 3], most=[10**6, 2][seed % 2])
     assert groups(correlation_clusters(sparse.csr_array(upper), Runner(2))) == by_the_rule(upper)
 
 

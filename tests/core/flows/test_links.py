@@ -7,13 +7,13 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from quantum_core.flows.background import Given
+from quantum_core.flows.background import SMALL, Given
+from quantum_core.flows.bridges import bridges_of
 from quantum_core.flows.constants import CONSTANTS
-from quantum_core.flows.ends import SMALL
 from quantum_core.flows.features import OF_BRIDGES, OF_LINKS, OF_RINGS
 from quantum_core.flows.ledger import ledger_of
 from quantum_core.flows.links import Scene
-from quantum_core.flows.pieces import Weighed, bridges_of, pieces_of, renumbered, with_ties
+from quantum_core.flows.pieces import Weighed, renumbered, rings_with
 from quantum_core.graphs.graph import Graph
 from quantum_core.runtime.runner import Runner
 
@@ -122,7 +122,7 @@ def test_pieces_and_bridges_count_what_is_in_them(seed):
     ledger, (links, columns) = scene.background.ledger, table(scene)
     weighed = Weighed(links.one, links.other, random.normal(size=len(links.one)).astype(np.float16))
     labels = renumbered(random.integers(-1, 6, len(ledger.rows)))
-    pieces = with_ties(pieces_of(scene, labels), weighed)
+    pieces = rings_with(scene, labels, weighed)
     bridges = bridges_of(scene, weighed, pieces)
     for wanted, made in (
         (OF_LINKS, columns),

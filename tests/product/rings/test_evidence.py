@@ -10,7 +10,7 @@ from qmotif import InputError
 from qmotif.models.saved import built_in
 from quantum_core.flows.background import Given
 from quantum_core.flows.ledger import ledger_of
-from quantum_core.flows.pieces import pieces_of, renumbered, with_ties
+from quantum_core.flows.pieces import renumbered, rings_with
 from quantum_core.flows.rings import Finding, Search
 from quantum_core.runtime.runner import Runner
 from tests.product.rings.planting import along, plant
@@ -42,7 +42,7 @@ def test_ordinary_payments_lower_a_rings_score(name, seed):
     for count in (0, 2, len(SCHEMES[name]), len(near)):
         labels = finding.pieces.labels.copy()
         labels[is_planted] = labels[near[:count]] = labels.max() + 1
-        pieces = with_ties(pieces_of(finding.scene, renumbered(labels)), finding.links)
+        pieces = rings_with(finding.scene, renumbered(labels), finding.links)
         scores.append(model.score(pieces, Runner(1))[pieces.labels[is_planted][0]])
     assert scores == sorted(set(scores), reverse=True)
     assert scores[0] > 0 > scores[-1]

@@ -23,10 +23,10 @@ from benchmarks.labelled import (
     with_textbook_schemes,
 )
 from qmotif.models.saved import built_in
-from quantum_core.clustering.correlation import positive_components
+from quantum_core.clustering.correlation import positive_components, signed_graph
 from quantum_core.flows.background import Given
 from quantum_core.flows.ledger import ledger_of
-from quantum_core.flows.model import signed_graph
+from quantum_core.flows.model import in_steps
 from quantum_core.flows.rings import Finding, Search
 from quantum_core.flows.services import find_services
 from quantum_core.runtime.runner import Runner
@@ -55,7 +55,8 @@ def test_plain_components_of_the_same_links_do_worse():
         finding = Finding(ledger, Given(stops), Search(built_in().rings), Runner(1))
         cases, (one, other, weights) = frame["case"].to_numpy()[ledger.rows], finding.links
         graphs = (
-            signed_graph(one >> 1, other >> 1, weights, len(cases), lean) for lean in (-2, -1, 0, 1)
+            signed_graph(one >> 1, other >> 1, in_steps(weights, lean), len(cases))
+            for lean in (-2, -1, 0, 1)
         )
         ours.append(mean_overlap(ledger, cases, finding.pieces.labels))
         theirs.append([mean_overlap(ledger, cases, positive_components(graph)) for graph in graphs])
