@@ -110,8 +110,12 @@ class Queue:
     def renew(self, job: Job, stage: str, progress: float) -> bool:
         return self._update("jobs/renew", job, lease=self._lease, stage=stage, progress=progress)
 
-    def release(self, job: Job, **outcome: object) -> bool:
+    def release(self, job: Job, result: Row | None = None, **outcome: object) -> bool:
         """End the lease with a new status. Keys that are no options go, as one may be a secret."""
+        # In a commit of its own: the jars of 0.1.0 and 0.2.0 read a job with no lock, and could
+        # see that it is done before they see its result.
+        if result:
+            self._update("jobs/store", job, result=result)
         return self._update("jobs/release", job, outcome=dict.fromkeys(job.foreign_keys) | outcome)
 
     def prune(self, age: float, most: int) -> int:

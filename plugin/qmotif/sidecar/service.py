@@ -222,7 +222,7 @@ class Sidecar:
             error = f"Gave up after {self._limits.attempts} attempts. {error}"
         result: Row = {"progress": 1.0, **(outcome.result or {})} if status == "done" else {}
         try:
-            held = self._queue.release(job, status=status, error=error, **result)
+            held = self._queue.release(job, result, status=status, error=error)
         except QmotifError as refusal:
             if isinstance(refusal, UnavailableError | ForbiddenError) or not result:
                 raise

@@ -99,6 +99,21 @@ def test_adopting_a_job_keeps_a_status_that_it_could_not_see(db, database):
     assert db.job("j")["status"] == "done"
 
 
+def test_a_result_is_committed_before_the_status_says_so(db, database, monkeypatch):
+    db(f"CREATE (:MotifJob {{jobId: 'j', {RUNNING}}})")
+    write, commits = database.write, []
+
+    def watched(*query, **values):
+        rows = write(*query, **values)
+        commits.append((db.job("j")["status"], db.job("j").get("resultRecord")))
+        return rows
+
+    monkeypatch.setattr(database, "write", watched)
+    job = Job({"jobId": "j", "lease": "mine"})
+    assert Queue(database, "me", 20).release(job, {"resultRecord": "{}"}, status="done")
+    assert commits == [("running", "{}"), ("done", "{}")]
+
+
 def test_a_write_starts_from_a_whole_revision(db, database):
     db("CREATE (:MotifEnrichment {name: 'e', revision: 'old', properties: [], labels: []})")
     look = partial(Stored, database, "e", np.empty(0, int))
