@@ -8,6 +8,7 @@ PARTS = [
     "peers",
     "windows",
     "processes",
+    "partitioned",
     "database",
     "reading",
     "loading",

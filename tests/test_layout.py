@@ -11,7 +11,7 @@ from tests.support import ROOT
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
 LAYERS = [
-    {"moved", "machine", "config"},
+    {"moved", "machine", "disk", "config"},
     {"report", "registry", "hints"},
     {"*.report", "*.text"},
     {"database"},
@@ -21,6 +21,7 @@ LAYERS = [
     {"stages", "clusters", "ring_finding", "monitor", "learning"},
     {"tracing", "backtests"},
     {"tasks"},
+    {"partitioned"},
     {"api", "records"},
     {"sidecar", "local", "estimator", "transformer"},
     {"cli"},

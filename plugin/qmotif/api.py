@@ -34,10 +34,11 @@ from qmotif.hints.options import (
     WeightsOptions,
 )
 from qmotif.hints.signatures import showing_options
+from qmotif.partitioned.choice import perform
 from qmotif.registry import TASKS
 from qmotif.ring_finding.result import RingsResult
 from qmotif.sources.memory import read_table
-from qmotif.stages.run import open_run, run_task
+from qmotif.stages.run import open_run
 from qmotif.tasks.counts import CountsResult
 from quantum_core.runtime.runner import Progress, silent
 
@@ -548,4 +549,4 @@ def _several(nodes: Iterable[object] | int) -> Iterable[object]:
 def _run(
     task: str, source: Any, options: Mapping[str, object], progress: Progress, *nodes: object
 ) -> object:
-    return run_task(TASKS[task], source, Config.of(options), *nodes, progress=progress)
+    return perform(TASKS[task], source, Config.of(options), *nodes, progress=progress)

@@ -136,7 +136,7 @@ TASKS = {
         Task(
             "features",
             "Print named features of each payment, or of each account.",
-            (*_FEATURES, *_STORING),
+            (*_FEATURES, "Machines", *_STORING),
             jobs=("features.write", "features.stream"),
             first="per past_only windows",
         ),
@@ -150,7 +150,7 @@ TASKS = {
         Task(
             "score",
             "Print the chance that each payment or account is part of a scheme, by a learned model.",
-            (*_ACCOUNTS, "model", "force"),
+            (*_ACCOUNTS, "model", "force", "Machines"),
             jobs=("score.stream",),
             first="model",
         ),
@@ -159,6 +159,7 @@ TASKS = {
             "Print where the money of some accounts went, or came from, a row an account.",
             (
                 "Tracing",
+                "Machines",
                 "Services",
                 "Bank",
                 *_PAYMENTS,
@@ -202,7 +203,7 @@ TASKS = {
         Task(
             "estimate",
             "Print what each method would cost, without running it.",
-            (*_SOURCE, "Payments", *_COSTS),
+            (*_SOURCE, "Payments", *_COSTS, "part_size"),
             jobs=("estimate",),
             first="motif epsilon delta",
             unlisted=GRAPH,

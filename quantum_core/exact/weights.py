@@ -47,7 +47,12 @@ def exact_weights(
         kernel = row_kernel(graph, motif, rules)
         budget.check(graph, motif, kernel, min_weight)
         weights = kernel.run(min_weight, runner)
-    largest = weights.weights.max(initial=0)
+    require_exact(weights.weights, motif, rules)
+    return weights.at_least(min_weight)
+
+
+def require_exact(weights: Array, motif: Motif, rules: Rules) -> None:
+    largest = weights.max(initial=0)
     if rules.weighting == "count" and largest >= LARGEST_EXACT_COUNT:
         raise InputError(
             f"A pair has about {largest:.1e} instances of {motif.name}, which overflows an exact "
@@ -57,7 +62,6 @@ def exact_weights(
         raise InputError(
             f"The {rules.weighting} of the amounts overflows. Scale them down, or use min."
         )
-    return weights.at_least(min_weight)
 
 
 def is_per_edge(motif: Motif, rules: Rules) -> bool:

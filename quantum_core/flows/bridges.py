@@ -7,6 +7,7 @@ import numpy as np
 from quantum_core.flows.background import SMALL, TINY, rounded
 from quantum_core.flows.forest import Columns
 from quantum_core.flows.links import Scene, named
+from quantum_core.flows.passes import Passes
 from quantum_core.flows.pieces import Pieces, Weighed, bounds_of
 from quantum_core.flows.totals import OF_ACCOUNT
 from quantum_core.flows.typologies import LEAST_PAIRS
@@ -39,6 +40,15 @@ class Crossings(NamedTuple):
     briefest: Array
 
 
+class Meeting(NamedTuple):
+    """Where payments meet."""
+
+    accounts: Array
+    """By end."""
+    account_table: Array
+    passes: Passes
+
+
 class Bridges(NamedTuple):
     larger: Array
     smaller: Array
@@ -49,7 +59,8 @@ class Bridges(NamedTuple):
 
 
 def bridges_of(scene: Scene, links: Weighed, pieces: Pieces) -> Bridges:
-    crossings, met, places = crossings_of(scene, links, pieces.labels, np.bincount(pieces.labels))
+    meeting = Meeting(scene.ends.accounts, scene.ends.account_table, scene.passes)
+    crossings, met, places = crossings_of(meeting, links, pieces.labels, np.bincount(pieces.labels))
     is_linked = crossings.links > 0
     crossings = Crossings._make(column[is_linked] for column in crossings)
     outlines = outlines_of(scene, pieces)
@@ -61,7 +72,7 @@ def bridges_of(scene: Scene, links: Weighed, pieces: Pieces) -> Bridges:
 
 
 def crossings_of(
-    scene: Scene, links: Weighed, labels: Array, sizes: Array
+    meeting: Meeting, links: Weighed, labels: Array, sizes: Array
 ) -> tuple[Crossings, Array, Array]:
     """Also gives `met` and `places`. A pair may have a pass and no link, which a window left out."""
     count, is_large = len(sizes), (sizes >= LEAST_PAIRS)[labels]
@@ -77,12 +88,12 @@ def crossings_of(
 
     def crossing_of(part: Weighed) -> tuple[Array, Array, Array]:
         chosen, keys = keys_of(part.one >> 1, part.other >> 1)
-        return keys, part.weights[chosen].astype(np.float32), scene.ends.accounts[part.one[chosen]]
+        return keys, part.weights[chosen].astype(np.float32), meeting.accounts[part.one[chosen]]
 
     parts = side_by_side(crossing_of, list(links.parts()), len(links.one))
     link_keys, weights, at_accounts = map(np.concatenate, zip(*parts, strict=True))
     del parts
-    crossing, pass_keys = keys_of(scene.passes.funders, scene.passes.funded)
+    crossing, pass_keys = keys_of(meeting.passes.funders, meeting.passes.funded)
     keys, pairs = np.unique(np.r_[link_keys, pass_keys], return_inverse=True)
     of_link, of_pass = np.split(pairs, [len(link_keys)])
     larger, smaller = np.divmod(keys, count)
@@ -90,12 +101,12 @@ def crossings_of(
     meetings = np.sort(of_link << 32 | at_accounts)
     meetings = meetings[np.diff(meetings, prepend=-1) != 0]
     met, places = meetings >> 32, meetings & 0xFFFFFFFF
-    at_places = named("", OF_ACCOUNT, scene.ends.account_table, places)
+    at_places = named("", OF_ACCOUNT, meeting.account_table, places)
     best, briefest = (np.full(len(keys), sign * np.inf, np.float32) for sign in (-1, 1))
     np.maximum.at(best, of_link, weights)
     np.minimum.at(briefest, met, at_places["life"])
-    carried = scene.passes.carried[crossing]
-    is_forward = labels[scene.passes.funders[crossing]] == larger[of_pass]
+    carried = meeting.passes.carried[crossing]
+    is_forward = labels[meeting.passes.funders[crossing]] == larger[of_pass]
 
     def sums(pairs: Array, values: Array) -> Array:
         return np.bincount(pairs, values, len(keys)).astype(float, copy=False)

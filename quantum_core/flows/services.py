@@ -8,7 +8,7 @@ import numpy as np
 
 from quantum_core.flows.constants import CONSTANTS, Constants
 from quantum_core.flows.ledger import Ledger
-from quantum_core.runtime.arrays import Array
+from quantum_core.flows.yardstick import Ascending
 
 
 class Business(NamedTuple):
@@ -76,7 +76,11 @@ def business_of(ledger: Ledger, account: int) -> Business:
     )
 
 
-def spread_of(sorted_times: Array) -> float:
+def spread_of(times: Ascending) -> float:
     """Quartiles, so that one stray date changes nothing."""
-    quarter = len(sorted_times) // 4
-    return float(sorted_times[-1 - quarter] - sorted_times[quarter]) if len(sorted_times) else 0.0
+    quarter = len(times) // 4
+    return (
+        float(np.ptp(times.take(np.array([quarter, len(times) - 1 - quarter]))))
+        if len(times)
+        else 0.0
+    )

@@ -9,10 +9,11 @@ import numpy as np
 from quantum_core.flows.constants import Constants
 from quantum_core.flows.ends import OF_END
 from quantum_core.flows.ledger import Ledger
-from quantum_core.flows.links import named
+from quantum_core.flows.links import Scene, named
+from quantum_core.flows.pieces import Pieces, Weighed
 from quantum_core.flows.rings import Finding
 from quantum_core.flows.totals import OF_ACCOUNT
-from quantum_core.learning.history import NEVER, described, history_of, names_of
+from quantum_core.learning.history import NEVER, described, history_of, names_of, sizes_so_far
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.runner import Runner
 
@@ -45,9 +46,10 @@ class Describer:
         self._windows = dict(sorted(windows.items(), key=lambda window: window[1]))
         directions = (False, True) if finding else (False,)
         self._histories = [history_of(ledger, stops, constants, ahead) for ahead in directions]
+        self._sizes = [sizes_so_far(history.logs) for history in self._histories]
         self._places = np.empty_like(ledger.turns)
         self._places[ledger.turns] = np.arange(len(ledger.turns))
-        self._ties = _best_ties(finding) if finding else np.empty(0)
+        self._ties = best_ties(finding.links, len(ledger.rows)) if finding else np.empty(0)
 
     def of(self, payments: Array) -> dict[str, Array]:
         """docs/features.md defines each."""
@@ -57,19 +59,12 @@ class Describer:
             places = self._places[payments]
             places = len(self._places) - 1 - places if ahead else places
             table = described(history, places, lengths, self._constants)
+            table[0] = self._sizes[ahead][places]
             columns |= zip(names_of(list(self._windows), bool(ahead)), table, strict=True)
         if finding := self._finding:
-            scene, pieces, ends = finding.scene, finding.pieces, finding.scene.ends
-            columns |= scene.of_payments(payments)
-            for prefix, own in (("payer_", 2 * payments + 1), ("payee_", 2 * payments)):
-                columns |= named(prefix, OF_END, ends.table, own) | {
-                    f"{prefix}tie": self._ties[own]
-                }
-                columns |= named(
-                    f"{prefix}account_", OF_ACCOUNT, ends.account_table, ends.accounts[own]
-                )
-            columns |= named("ring_", pieces.names, pieces.table, pieces.labels[payments])
-            columns["ring_surprise"] = finding.surprises[pieces.labels[payments]]
+            columns |= of_whole_period(
+                finding.scene, finding.pieces, finding.surprises, self._ties, payments
+            )
         columns |= {name: column[payments] for name, column in self._given.items()}
         return {name: column.astype(np.float32, copy=False) for name, column in columns.items()}
 
@@ -127,9 +122,21 @@ def _chosen(names: tuple[str, ...], columns: dict[str, Array]) -> dict[str, Arra
     return {name: columns[name].copy() for name in names or columns}
 
 
-def _best_ties(finding: Finding) -> Array:
+def of_whole_period(
+    scene: Scene, pieces: Pieces, surprises: Array, ties: Array, payments: Array
+) -> dict[str, Array]:
+    """What the ring finder knows of some payments."""
+    columns, ends = scene.of_payments(payments), scene.ends
+    for prefix, own in (("payer_", 2 * payments + 1), ("payee_", 2 * payments)):
+        columns |= named(prefix, OF_END, ends.table, own) | {f"{prefix}tie": ties[own]}
+        columns |= named(f"{prefix}account_", OF_ACCOUNT, ends.account_table, ends.accounts[own])
+    columns |= named("ring_", pieces.names, pieces.table, pieces.labels[payments])
+    return columns | {"ring_surprise": surprises[pieces.labels[payments]]}
+
+
+def best_ties(links: Weighed, payments: int) -> Array:
     """By end: the weight of its best link."""
-    best = np.full(2 * finding.background.payments, -NEVER, np.float32)
-    for ends in finding.links[:2]:
-        np.maximum.at(best, ends, finding.links.weights.astype(np.float32))
+    best = np.full(2 * payments, -NEVER, np.float32)
+    for ends in links[:2]:
+        np.maximum.at(best, ends, links.weights.astype(np.float32))
     return best

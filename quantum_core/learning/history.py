@@ -4,6 +4,7 @@ With time and direction turned round, the same code says what the later ones do.
 """
 
 from collections.abc import Sequence
+from enum import IntFlag
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,27 @@ class History(NamedTuple):
     funders: Array
     is_stopped: Array
     """Whether its payer is a service by then."""
-    size: Array
+    unseen: Array
+    """By list: the payments before those that are here, and their partners."""
+
+
+class Parts(IntFlag):
+    """Of a payment's features. Its size and depth, which need all earlier payments, are in none."""
+
+    PAIR = 1
+    LOOPS = 2
+    PAYER = 4
+    PAYEE = 8
+    ALL = 15
+
+    def rows(self, windows: int) -> range:
+        """Of one part, in what `described` gives."""
+        first, width = len(OF_PAYMENT), 2 * (len(OF_SIDE) + windows * len(OF_WINDOW))
+        bounds = {self.PAIR: (1, 5), self.LOOPS: (6, first), self.PAYER: (first, first + width)}
+        return range(*bounds.get(self, (first + width, first + 2 * width)))
+
+
+_PAIR, _LOOPS, _PAYER = int(Parts.PAIR), int(Parts.LOOPS), int(Parts.PAYER)
 
 
 def history_of(ledger: Ledger, stops: Array, constants: Constants, ahead: bool = False) -> History:
@@ -60,15 +81,30 @@ def history_of(ledger: Ledger, stops: Array, constants: Constants, ahead: bool =
     payers, payees = ledger.payers[order], ledger.payees[order]
     payers, payees = (payees, payers) if ahead else (payers, payees)
     times = ledger.times[order] * (-1 if ahead else 1)
-    logs = np.log(ledger.amounts[order].clip(TINY))
-    count = len(order)
+    return history_in_order(payers, payees, ledger.amounts[order], times, stops, constants)
+
+
+def history_in_order(
+    payers: Array,
+    payees: Array,
+    amounts: Array,
+    times: Array,
+    stops: Array,
+    constants: Constants,
+    is_new: Array | None = None,
+    unseen: Array | None = None,
+) -> History:
+    """Where earlier payments are left out, `is_new` marks each pair's very first."""
+    logs, count = logs_of(amounts), len(payers)
     owners = np.stack([2 * payers, 2 * payees + 1], axis=1).ravel()
-    starts, entries = lists_by(owners, 2 * ledger.accounts)
+    starts, entries = lists_by(owners, 2 * len(stops))
 
     by_pair = np.argsort(payers.astype(np.int64) << 32 | payees, kind="stable").astype(np.int32)
     is_again = (np.diff(payers[by_pair]) == 0) & (np.diff(payees[by_pair]) == 0)
     previous = np.full(count, -1, np.int32)
     previous[by_pair[1:][is_again]] = by_pair[:-1][is_again]
+    if is_new is not None:
+        previous = np.where(is_new, -1, np.arange(count, dtype=np.int32))
     history = History(
         *(payers, payees, logs, times, starts, entries >> 1),
         places=np.empty((count, len(SIDES)), np.int32),
@@ -78,12 +114,33 @@ def history_of(ledger: Ledger, stops: Array, constants: Constants, ahead: bool =
         depth=np.zeros(count, np.int32),
         funders=np.full(count, -1, np.int32),
         is_stopped=stops[payers],
-        size=np.empty(count, np.float32),
+        unseen=np.zeros((2 * len(stops), 2), np.int64) if unseen is None else unseen,
     )
-    bins = (np.floor(logs / np.log(2) * _BINS_AN_OCTAVE) + _BINS // 2).clip(1, _BINS - 1)
     limits = (int(constants.reach) // 2, constants.like, int(constants.busy))
-    _sweep(history, starts[:-1].copy(), bins.astype(np.int32), np.zeros(_BINS, np.int64), *limits)
+    _sweep(history, starts[:-1].copy(), *limits)
     return history
+
+
+def logs_of(amounts: Array) -> Array:
+    return np.asarray(np.log(amounts.clip(TINY)))
+
+
+def bins_of(logs: Array) -> tuple[Array, Array]:
+    """Each amount's bin, and the number in each bin."""
+    bins = (
+        (np.floor(logs / np.log(2) * _BINS_AN_OCTAVE) + _BINS // 2)
+        .clip(1, _BINS - 1)
+        .astype(np.int32)
+    )
+    return bins, np.bincount(bins, minlength=_BINS)
+
+
+def sizes_so_far(logs: Array, earlier: Array | None = None) -> Array:
+    """Each amount's rank among those before it. `earlier` has further ones, counted by bin."""
+    totals = np.cumsum(np.zeros(_BINS, np.int64) if earlier is None else earlier)
+    nodes, sizes = np.arange(_BINS), np.empty(len(logs), np.float32)
+    _rank(bins_of(logs)[0], totals - totals[nodes & nodes - 1], int(totals[-1]), sizes)
+    return sizes
 
 
 def names_of(windows: Sequence[str], ahead: bool = False) -> list[str]:
@@ -94,18 +151,29 @@ def names_of(windows: Sequence[str], ahead: bool = False) -> list[str]:
     return [("later_" if ahead else "past_") + name for name in names]
 
 
-def described(history: History, payments: Array, windows: Array, constants: Constants) -> Array:
-    """A row a feature, and a column for each of these places in the history. `windows` ascend."""
+def described(
+    history: History,
+    payments: Array,
+    windows: Array,
+    constants: Constants,
+    parts: Parts = Parts.ALL,
+) -> Array:
+    """A row a feature, and a column for each of these places in the history. `windows` ascend.
+
+    The first row is left for `sizes_so_far`.
+    """
     width = len(OF_PAYMENT) + len(SIDES) * (len(OF_SIDE) + len(windows) * len(OF_WINDOW))
     table = np.zeros((len(payments), width), np.float32)
     queue = np.empty((_VISITS + _BRANCHES, 2), np.int32)
-    _describe(history, payments, windows, int(constants.reach) // 2, constants.like, queue, table)
+    limits = (int(constants.reach) // 2, constants.like)
+    _describe(history, payments, windows, *limits, int(parts), queue, table)
     return np.ascontiguousarray(table.T)
 
 
 @inner
 def _partners(history: History, own: int, place: int) -> int:
-    return history.partners[place - 1] if place > history.starts[own] else 0
+    is_first = place == history.starts[own]
+    return int(history.unseen[own, 1] if is_first else history.partners[place - 1])
 
 
 @inner
@@ -115,11 +183,9 @@ def _list_of(history: History, payment: int, side: int) -> int:
 
 
 @kernel
-def _sweep(
-    history: History, ends: Array, bins: Array, tree: Array, reach: int, like: float, busy: int
-) -> None:
-    """Fills in what depends on the payments before. `tree` counts amounts (Fenwick, 1994)."""
-    for payment in range(len(bins)):
+def _sweep(history: History, ends: Array, reach: int, like: float, busy: int) -> None:
+    """Fills in what depends on the payments before."""
+    for payment in range(len(history.logs)):
         dealt_with, is_new = 0, history.previous[payment] < 0
         for side in range(4):
             own = _list_of(history, payment, side)
@@ -142,10 +208,15 @@ def _sweep(
                 history.funders[payment], nearest = other, distance
                 history.depth[payment] = history.depth[other] + 1
 
+
+@kernel
+def _rank(bins: Array, tree: Array, before: int, sizes: Array) -> None:
+    """`tree` counts the amounts so far (Fenwick, 1994)."""
+    for payment in range(len(bins)):
         below, node = 0, bins[payment] - 1
         while node > 0:
             below, node = below + tree[node], node - (node & -node)
-        history.size[payment], node = (below + 0.5) / (payment + 1), bins[payment]
+        sizes[payment], node = (below + 0.5) / (before + payment + 1), bins[payment]
         while node < len(tree):
             tree[node] += 1
             node += node & -node
@@ -158,6 +229,7 @@ def _describe(
     windows: Array,
     reach: int,
     like: float,
+    parts: int,
     queue: Array,
     table: Array,
 ) -> None:
@@ -165,27 +237,24 @@ def _describe(
     for number in range(len(payments)):
         payment, row = payments[number], table[number]
         previous, funder = history.previous[payment], history.funders[payment]
-        row[0], row[1], row[2], row[3] = (
-            history.size[payment],
-            history.repeats[payment],
-            NEVER,
-            NEVER,
-        )
-        row[4], row[5] = NEVER, history.depth[payment]
-        if previous >= 0:
+        row[1], row[2], row[3], row[4] = history.repeats[payment], NEVER, NEVER, NEVER
+        row[5] = history.depth[payment]
+        if parts & _PAIR and previous >= 0:
             row[2] = np.log1p(times[payment] - times[previous])
             row[3] = logs[payment] - logs[previous]
             if history.previous[previous] >= 0:
                 row[4] = row[2] - np.log1p(times[previous] - times[history.previous[previous]])
-        if funder >= 0:
+        if parts & _LOOPS and funder >= 0:
             own, last = _list_of(history, funder, 0), history.places[funder, 0]
             for entry in range(max(history.starts[own], last - reach), last):
                 row[6] += times[payment] - times[history.entries[entry]] <= windows[-1]
-        row[7] = _cycle(history, payment, windows[-1], queue)
-        row[8] = _squares(history, payment, windows[-1], reach)
+        if parts & _LOOPS:
+            row[7] = _cycle(history, payment, windows[-1], queue)
+            row[8] = _squares(history, payment, windows[-1], reach)
         width = (len(row) - 9) // 4
         for side in range(4):
-            _look_back(history, payment, side, windows, reach, like, row[9 + side * width :])
+            if parts & _PAYER << side // 2:
+                _look_back(history, payment, side, windows, reach, like, row[9 + side * width :])
 
 
 @routine
@@ -195,7 +264,8 @@ def _look_back(
     """At the last `reach` payments of one list."""
     own, last = _list_of(history, payment, side), history.places[payment, side]
     first = max(history.starts[own], last - reach)
-    row[0], row[1] = last - history.starts[own], _partners(history, own, last)
+    row[0] = history.unseen[own, 0] + last - history.starts[own]
+    row[1] = _partners(history, own, last)
     gap_to_last = gap_to_new = gap_to_likest = -1.0
     likest = NEVER
     for entry in range(first, last):

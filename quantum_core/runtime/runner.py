@@ -1,8 +1,9 @@
 """Running the parts of a computation side by side, on threads or on a Dask cluster."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -15,6 +16,9 @@ Progress = Callable[[str, float], None]
 """Told the name of a stage and the share of it that is done."""
 
 _CONNECT_SECONDS = 10
+_WORKERS_SECONDS = 30
+"""A killed worker is started again well within this."""
+_LOOK_SECONDS = 1
 
 Part = TypeVar("Part")
 Result = TypeVar("Result")
@@ -55,7 +59,7 @@ class Runner:
 
 
 class DaskRunner(Runner):
-    """Runs parts on the workers of a Dask cluster, each of which holds the whole graph."""
+    """Runs parts on the workers of a Dask cluster, which runs a part again if its worker dies."""
 
     def __init__(self, client: Any, progress: Progress = silent) -> None:
         super().__init__(sum(client.nthreads().values()), progress)
@@ -64,12 +68,67 @@ class DaskRunner(Runner):
     def one_per_process(self) -> Runner:
         return self
 
+    def memory(self) -> int | None:
+        """The bytes for each thread of the smallest worker, if the workers have a limit."""
+        with self._watching():
+            limits = self._client.run(_memory_a_thread).values()
+        return min(filter(None, limits), default=None)
+
+    def everywhere(self, task: Callable[[], Result]) -> list[Result]:
+        """Once on each worker."""
+        with self._watching():
+            return list(self._client.run(_call, task).values())
+
     def _results(self, task: Callable[[Part], Result], parts: Sequence[Part]) -> Iterable[Result]:
-        # Scattered data dies with its worker. The result of a task is computed again.
-        shared = self._client.submit(partial(_identity, task), pure=False)
-        futures = [self._client.submit(_apply, shared, part, pure=False) for part in parts]
-        while futures:
-            yield futures.pop(0).result()
+        with self._watching():
+            # Scattered data dies with its worker. The result of a task is computed again.
+            shared = self._client.submit(partial(_identity, task), pure=False)
+            futures = [self._client.submit(_apply, shared, part, pure=False) for part in parts]
+        try:
+            while futures:
+                yield self._result_of(futures.pop(0))
+        finally:
+            for future in futures:
+                future.release()
+
+    def _result_of(self, future: Any) -> Any:
+        last_seen = time.monotonic()
+        with self._watching():
+            while True:
+                with suppress(TimeoutError):
+                    return future.result(_LOOK_SECONDS)
+                if future.status == "error":
+                    return future.result()
+                if self._client.status != "running":
+                    raise ConnectionError
+                if self._client.nthreads():
+                    last_seen = time.monotonic()
+                elif time.monotonic() - last_seen > _WORKERS_SECONDS:
+                    raise QmotifError(
+                        f"Every Dask worker is gone, and none came back in {_WORKERS_SECONDS} s. "
+                        "Their logs say why. Start them again, and then the run."
+                    )
+
+    @contextmanager
+    def _watching(self) -> Iterator[None]:
+        from distributed import KilledWorker
+        from distributed.client import ClosedClientError, FutureCancelledError
+
+        try:
+            yield
+        except KilledWorker:
+            raise QmotifError(
+                "One part of the work killed each Dask worker that tried it, most likely for want "
+                "of memory. Give the workers more, or set a smaller partSize (--part-size)."
+            ) from None
+        except (CancelledError, FutureCancelledError, ClosedClientError, OSError) as error:
+            if isinstance(error, QmotifError) or (
+                isinstance(error, OSError) and error.errno and self._client.status == "running"
+            ):
+                raise  # It is the task's own.
+            raise QmotifError(
+                "The connection to the Dask scheduler was lost. Start it again, and then the run."
+            ) from None
 
 
 @contextmanager
@@ -91,12 +150,20 @@ def open_runner(workers: int | None, scheduler: str | None, progress: Progress) 
         ) from error
     with client, at_most(workers):
         try:
-            client.wait_for_workers(1, timeout=30)
+            client.wait_for_workers(1, timeout=_WORKERS_SECONDS)
         except TimeoutError:
             raise QmotifError(
                 f"The Dask scheduler has no workers. Start one with `dask worker {scheduler}`."
             ) from None
         yield DaskRunner(client, progress)
+
+
+def _memory_a_thread(dask_worker: Any) -> int:
+    return int((dask_worker.memory_manager.memory_limit or 0) // dask_worker.state.nthreads)
+
+
+def _call(task: Callable[[], Result]) -> Result:
+    return task()
 
 
 def _identity(value: Result) -> Result:

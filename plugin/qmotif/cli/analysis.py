@@ -44,11 +44,11 @@ def _command(task: Task) -> Command:
         _check(source, output, report, *files.values())
         check_picture(files.get("plot"))
         config = Config.of(options)
-        from qmotif.stages.run import run_task
+        from qmotif.partitioned.choice import perform
 
         nodes = (rest["nodes"] or []) if "nodes" in rest else [rest[n] for n in _NODES[task.nodes]]
         with progress_bars() as progress:
-            result = run_task(task, source, config, *nodes, progress=progress)
+            result = perform(task, source, config, *nodes, progress=progress)
         record: Any = record_of(result)
         if report is not None:
             with whole_file(report) as stream:

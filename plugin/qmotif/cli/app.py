@@ -13,7 +13,7 @@ from qmotif import __version__
 from qmotif.cli import analysis, database, local, models, records, schedules
 from qmotif.cli.console import say
 from qmotif.cli.stopping import is_stopping
-from qmotif.sinks.disk import DiskError, writing_to
+from qmotif.disk import DiskError, writing_to
 from quantum_core.errors import InputError, QmotifError
 
 

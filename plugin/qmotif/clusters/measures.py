@@ -1,5 +1,6 @@
 """The report's account of the clusters: their quality, their instances and their members."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,7 +15,11 @@ from quantum_core.clustering.quality import Quality, instances_inside
 from quantum_core.errors import TooLargeError
 from quantum_core.exact.budget import Budget
 from quantum_core.exact.instances import tally_instances
+from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.arrays import Array
+
+Inside = Callable[[Motif, Array], Array | None]
+"""For a motif and each node's cluster: the instances in each cluster, if they can be counted."""
 
 MOST_CLUSTERS = 10_000
 _TOP_MEMBERS = 5
@@ -27,7 +32,12 @@ def most_anchors(run: Run) -> int:
 
 
 def quality_part(
-    run: Run, result: WeightsResult, matched: Array, labels: Array, numbers: Array
+    run: Run,
+    result: WeightsResult,
+    matched: Array,
+    labels: Array,
+    numbers: Array,
+    inside: Inside | None,
 ) -> QualityPart:
     """`matched` has the clusters of the nodes in some pair, and `labels` those of all.
 
@@ -38,7 +48,7 @@ def quality_part(
     conductances = quality.conductances
     swept = run.config.chosen_objective in SWEEPS and len(conductances)
     counted = quality if result.unnormalised is None else Quality.of(result.unnormalised, matched)
-    instances, cuts, volumes = _motif_measures(run, result, matched, counted)
+    instances, cuts, volumes = _motif_measures(run, result, matched, counted, inside)
     part = QualityPart(
         community_count=len(sizes),
         ratio_cut=quality.ratio_cut,
@@ -53,7 +63,9 @@ def quality_part(
         )
     if instances is None:
         part.warnings.append(
-            "Listing the instances of each cluster would take long; force does it."
+            "A partitioned run cannot list the instances of each cluster for this motif."
+            if inside
+            else "Listing the instances of each cluster would take long; force does it."
         )
     if cuts is not None:
         part.motif_cut = float(cuts[1] if swept else cuts.sum())
@@ -84,7 +96,7 @@ def quality_part(
 
 
 def _motif_measures(
-    run: Run, result: WeightsResult, labels: Array, quality: Quality
+    run: Run, result: WeightsResult, labels: Array, quality: Quality, inside: Inside | None
 ) -> tuple[Array | None, Array | None, Array | None]:
     """Per cluster: instances, motif cut and motif volume. They are counted classically."""
     config, graph = run.config, result.network.graph
@@ -101,17 +113,20 @@ def _motif_measures(
     instances = None
     budget = run.budget if config.force else _TALLY
     with suppress(TooLargeError):
-        if cuts is None:
+        if inside:
+            counts = [found for _, m in run.terms if (found := inside(m, labels)) is not None]
+            instances = np.sum(counts, axis=0) if len(counts) == len(run.terms) else None
+        elif cuts is None:
             tallies = [
                 tally_instances(graph, m, run.rules, labels, run.runner, budget)
                 for _, m in run.terms
             ]
-            instances = np.sum([inside for inside, _ in tallies], axis=0)
+            instances = np.sum([whole for whole, _ in tallies], axis=0)
             cuts = np.dot([term.coefficient for term in run.terms], [cut for _, cut in tallies])
         else:
-            inside = [
+            counts = [
                 instances_inside(graph, m, run.rules, labels, run.runner, budget)
                 for _, m in run.terms
             ]
-            instances = np.sum(inside, axis=0)
+            instances = np.sum(counts, axis=0)
     return instances, cuts, volumes

@@ -48,7 +48,8 @@ class WeightsPart(Part):
     pair_count: int
     total_weight: int | float
     motif_node_count: int
-    classical_queries: int
+    classical_queries: int | None
+    """None in a partitioned run."""
 
 
 class CostPart(Part):

@@ -10,6 +10,7 @@ import polars as pl
 
 from qmotif.clusters.report import Report
 from qmotif.report.notebook import html_table
+from qmotif.sinks.tabular import Tabular
 from qmotif.sources.network import Network
 from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.runtime.arrays import Array
@@ -24,7 +25,7 @@ class Stream(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class WeightsResult:
+class WeightsResult(Tabular):
     """The motif graph: the pairs of nodes that have a weight."""
 
     report: Report = field(repr=False)

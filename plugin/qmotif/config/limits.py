@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from qmotif.config.kinds import Amount, Count, Group, Name, option
+from qmotif.config.kinds import Amount, Count, File, Group, Name, option
 
 
 class Limits(Group):
@@ -20,3 +20,18 @@ class Limits(Group):
         "Limits", None, "The number of threads. Default: all cores."
     )
     scheduler: Name | None = option("Machines", None, "The address of a Dask scheduler.")
+    partitioned: bool | None = option(
+        "Machines",
+        None,
+        "Work on a part of the data at a time. Default: if it does not fit in memory, and for a "
+        "folder with scheduler.",
+    )
+    part_size: Count | None = option(
+        "Machines", None, "The rows in a part. Default: as many as a worker's memory allows."
+    )
+    scratch: File | None = option(
+        "Machines",
+        None,
+        "The folder for the files between the steps, which every worker must see. Default: the "
+        "system's temporary one.",
+    )

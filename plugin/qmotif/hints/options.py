@@ -388,9 +388,20 @@ class _LimitsRewirings(TypedDict, total=False):
     """The random graphs behind each z-score of profile. Default: 10."""
 
 
-class _Machines(TypedDict, total=False):
+class _MachinesScheduler(TypedDict, total=False):
     scheduler: str | None
     """The address of a Dask scheduler."""
+    partitioned: bool | None
+    """Work on a part of the data at a time. Default: if it does not fit in memory, and for a folder
+    with scheduler."""
+    scratch: str | PathLike[str] | None
+    """The folder for the files between the steps, which every worker must see. Default: the
+    system's temporary one."""
+
+
+class _MachinesPartSize(TypedDict, total=False):
+    part_size: int | None
+    """The rows in a part. Default: as many as a worker's memory allows."""
 
 
 class _FilesSourceColumn(TypedDict, total=False):
@@ -489,7 +500,8 @@ class WeightsOptions(
     _LimitsMaxDegree,
     _LimitsMinWeight,
     _LimitsForce,
-    _Machines,
+    _MachinesScheduler,
+    _MachinesPartSize,
     _FilesSourceColumn,
 ):
     """The options of `qmotif.weights`."""
@@ -521,7 +533,8 @@ class ClusterOptions(
     _LimitsMaxDegree,
     _LimitsMinWeight,
     _LimitsForce,
-    _Machines,
+    _MachinesScheduler,
+    _MachinesPartSize,
     _FilesSourceColumn,
     _FilesPrevious,
 ):
@@ -545,7 +558,8 @@ class RingsOptions(
     _WritingName,
     _WritingWriteProperty,
     _LimitsMaxDegree,
-    _Machines,
+    _MachinesScheduler,
+    _MachinesPartSize,
     _FilesSourceColumn,
     _FilesServicesFile,
     _FilesOwnersFile,
@@ -598,6 +612,8 @@ class FeaturesOptions(
     _WritingName,
     _LimitsMaxDegree,
     _LimitsForce,
+    _MachinesScheduler,
+    _MachinesPartSize,
     _FilesSourceColumn,
     _FilesServicesFile,
     _FilesOwnersFile,
@@ -647,6 +663,8 @@ class ScoreOptions(
     _ReadingNodeKey,
     _LimitsMaxDegree,
     _LimitsForce,
+    _MachinesScheduler,
+    _MachinesPartSize,
     _FilesSourceColumn,
     _FilesServicesFile,
     _FilesOwnersFile,
@@ -664,6 +682,8 @@ class TraceOptions(
     _ReadingNodeLabels,
     _ReadingNodeKey,
     _LimitsMaxDegree,
+    _MachinesScheduler,
+    _MachinesPartSize,
     _FilesSourceColumn,
     _FilesServicesFile,
     _FilesOwnersFile,
@@ -694,7 +714,8 @@ class CountsOptions(
     _ReadingNodeKey,
     _LimitsMaxDegree,
     _LimitsForce,
-    _Machines,
+    _MachinesScheduler,
+    _MachinesPartSize,
     _FilesSourceColumn,
 ):
     """The options of `qmotif.counts`."""
@@ -717,6 +738,7 @@ class EstimateOptions(
     _ReadingNodeLabels,
     _ReadingNodeKey,
     _LimitsMaxDegree,
+    _MachinesPartSize,
     _FilesSourceColumn,
 ):
     """The options of `qmotif.estimate`."""

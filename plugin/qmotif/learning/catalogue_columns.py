@@ -16,7 +16,7 @@ from quantum_core.errors import InputError
 from quantum_core.graphs.graph import Graph
 from quantum_core.runtime.arrays import Array
 
-_KINDS = ("weight", "payer", "payee")
+KINDS = ("weight", "payer", "payee")
 
 
 class CatalogueColumns:
@@ -41,7 +41,7 @@ class CatalogueColumns:
                     table = self._from_last_spell(motif, window)
                 else:
                     table = self._counted(motif, window, network.graph, slice(None))
-                for kind, column in zip(_KINDS, table, strict=True):
+                for kind, column in zip(KINDS, table, strict=True):
                     yield f"{motif}_{kind}_{name}", column
 
     def _from_last_spell(self, motif: str, length: float) -> Array:
@@ -51,7 +51,7 @@ class CatalogueColumns:
         order = np.argsort(graph.times, kind="stable")
         numbers, starts = np.unique(graph.times[order] // length, return_index=True)
         spells = zip(numbers, np.split(order, starts[1:]), strict=True)
-        table = np.zeros((len(_KINDS), len(order)))
+        table = np.zeros((len(KINDS), len(order)))
         for (before, earlier), (number, rows) in pairwise(spells):
             if number == before + 1:
                 table[:, rows] = self._counted(motif, None, graph.keeping(earlier), rows)

@@ -14,10 +14,11 @@ from qmotif.models.saved import SavedModel
 from qmotif.report.lines import counted
 from qmotif.report.notebook import html_table
 from qmotif.sinks.files import whole_file
+from qmotif.sinks.tabular import Tabular
 
 
 @dataclass(frozen=True, eq=False)
-class _Rows:
+class _Rows(Tabular):
     report: FeaturesReport = field(repr=False)
     """What was read, the names of the `features`, and the model's checksum."""
     _frame: pl.DataFrame = field(repr=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
+import polars as pl
 
 from qmotif.learning.report import (
     FeaturesReport,
@@ -10,7 +10,6 @@ from qmotif.learning.report import (
 )
 from qmotif.report.lines import Grid, Line, counted
 from qmotif.report.text import on_reading
-from quantum_core.runtime.arrays import Array
 
 _LIKELY = 0.5
 
@@ -24,11 +23,12 @@ def on_features(report: FeaturesReport) -> Iterator[Line]:
         yield f"Stored as {report.name!r}, in the property {report.write_property}: {changed} changed."
 
 
-def on_scores(report: FeaturesReport, scores: Array) -> Iterator[Line]:
+def on_scores(report: FeaturesReport, scores: pl.LazyFrame) -> Iterator[Line]:
     yield from on_reading(report)
+    likely = scores.select((pl.col("score") >= _LIKELY).sum()).collect(engine="streaming").item()
     yield (
         f"Scored {counted(report.row_count, report.per)} with the model {report.model_checksum}. "
-        f"{np.sum(scores >= _LIKELY):,} have a chance of {_LIKELY} or more."
+        f"{likely:,} have a chance of {_LIKELY} or more."
     )
 
 

@@ -11,7 +11,7 @@ from importlib.resources import files
 from pathlib import Path
 from zipfile import is_zipfile
 
-from qmotif.sinks.disk import writing_to
+from qmotif.disk import writing_to
 from quantum_core.errors import QmotifError
 
 Say = Callable[[str], None]

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from qmotif.database.connection import OLDEST_NEO4J
+from qmotif.disk import writing_to
 from qmotif.local.home import Home
 from qmotif.local.java import Say, find_java, procedures_jar, server_jars
 from qmotif.local.settings import configure
-from qmotif.sinks.disk import writing_to
 from quantum_core.errors import InputError, QmotifError
 
 DEFAULTS: dict[str, Any] = {

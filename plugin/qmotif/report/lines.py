@@ -30,6 +30,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def in_bytes(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:,.0f} MB"
+
+
 def money(amount: float | None, currency: str | None = None) -> str:
     """To the cent; below 1, to four digits; and in units of 1e18 where it must be wei."""
     if amount is None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qmotif.config import Config
 from qmotif.ring_finding.tally import tally_of
 from qmotif.sources.network import Network
 from qmotif.sources.table import as_text
@@ -25,15 +26,7 @@ class Finder:
     def __init__(self, run: Run, network: Network, bank: Bank) -> None:
         self._run, self._network, self._bank = run, network, bank
         config, graph = run.config, network.graph
-        for key, value in (
-            ("minRingAmount", config.min_ring_amount),
-            ("reportingThreshold", config.reporting_threshold),
-        ):
-            if value and graph.amounts is None:
-                raise InputError(
-                    f"{key} needs amounts. Say where they are with weightProperty "
-                    "(--weight-property)."
-                )
+        require_amounts(config, graph.amounts is not None)
         self.ledger = ledger_of(graph, ranks_by_business(graph))
         self.services = Services(config, network, self.ledger)
         stops = self.services.stops
@@ -91,6 +84,17 @@ class Finder:
         services = {names[account] for account in ring.services}
         entries = tally_of(list(payments(network, ring.rows)), services, owners)
         return float(sum(entry.put_in for entry in entries.values())) >= least
+
+
+def require_amounts(config: Config, has_amounts: bool) -> None:
+    for key, value in (
+        ("minRingAmount", config.min_ring_amount),
+        ("reportingThreshold", config.reporting_threshold),
+    ):
+        if value and not has_amounts:
+            raise InputError(
+                f"{key} needs amounts. Say where they are with weightProperty (--weight-property)."
+            )
 
 
 def _holders(owners: Array, stops: Array) -> Array:

@@ -22,7 +22,8 @@ from quantum_core.graphs.graph import NEIGHBOURS, Graph
 from quantum_core.runtime.arrays import Array
 
 
-def network_of(table: Table, config: Config, needs: Needs) -> Network:
+def network_of(table: Table, config: Config, needs: Needs, is_whole: bool = True) -> Network:
+    """Of a table that is not whole, neither hubs nor placeholders are looked for."""
     if table.undirected is not None and any(motif.directed for motif in needs.motifs):
         table = _both_ways(table, table.undirected)
     typed = any(motif.types for motif in needs.motifs)
@@ -40,11 +41,15 @@ def network_of(table: Table, config: Config, needs: Needs) -> Network:
     left_out = table.left_out if needs.left_out else None
     network = replace(network, notes=table.notes, balances=table.balances, left_out=left_out)
     network = _with_values(network, table, roles, config, needs)
-    if not needs.payments:
-        return _limited(network, config)
-    if network.graph.amounts is not None:
-        network = network.without(network.graph.amounts == 0, "movesNothing")
-    return _with_placeholders(_limited(network, config), config)
+    amounts = network.graph.amounts
+    if needs.payments and amounts is not None:
+        network = network.without(amounts == 0, "movesNothing")
+    if network.graph.amounts is not None and config.min_amount is not None:
+        network = network.without(network.graph.amounts < config.min_amount, "belowMinAmount")
+    if not is_whole:
+        return network
+    network = _without_hubs(network, config)
+    return _with_placeholders(network, config) if needs.payments else network
 
 
 def type_column(table: Table, config: Config) -> pl.Series | None:
@@ -217,9 +222,7 @@ def _with_placeholders(network: Network, config: Config) -> Network:
     return replace(network, placeholders=found, warnings=warnings)
 
 
-def _limited(network: Network, config: Config) -> Network:
-    if network.graph.amounts is not None and config.min_amount is not None:
-        network = network.without(network.graph.amounts < config.min_amount, "belowMinAmount")
+def _without_hubs(network: Network, config: Config) -> Network:
     if config.max_degree is not None:
         graph = network.graph
         hubs = graph.lists(NEIGHBOURS).lengths > config.max_degree

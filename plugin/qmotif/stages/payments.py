@@ -41,8 +41,11 @@ def _columns(network: Network, rows: Array) -> dict[str, list[Any]]:
     return columns
 
 
-def frame_of(network: Network, config: Config, file: str | None) -> pl.DataFrame:
-    """A row a payment: id, source, target, amount, currency, time, file, line."""
+def frame_of(network: Network, config: Config, file: str | None, before: int = 0) -> pl.DataFrame:
+    """A row a payment: id, source, target, amount, currency, time, file, line.
+
+    `before` is the number of the source's payments before these.
+    """
     graph = network.graph
     details, nothing = network.details, pl.lit(None, pl.Float64)
     # With rates, an amount is no longer in its row's currency.
@@ -55,17 +58,21 @@ def frame_of(network: Network, config: Config, file: str | None) -> pl.DataFrame
         file=as_text(details["file"]) if "file" in details else pl.lit(file, pl.String),
         line=lines_of(network.origins),
     )
-    return frame.select(_id(network).alias("id"), pl.all())
+    return frame.select(_id(network, before).alias("id"), pl.all())
 
 
-def _id(network: Network) -> pl.Expr:
+def _id(network: Network, before: int) -> pl.Expr:
     """The payment's own, or else where it stands in the source."""
     details, origins = network.details, network.origins
     ids = [pl.lit(details["payment_id"].replace("", None))] if "payment_id" in details else []
     if origins is not None and origins.dtype == object:
         ids.append(pl.lit(pl.Series([next(iter(each), None) for each in origins], dtype=pl.String)))
     place = pl.concat_str("file", "line", separator=":") if "file" in details else pl.col("line")
-    return pl.coalesce(*ids, place.cast(pl.String), pl.int_range(1, pl.len() + 1).cast(pl.String))
+    return pl.coalesce(
+        *ids,
+        place.cast(pl.String),
+        (pl.int_range(pl.len(), dtype=pl.Int64) + before + 1).cast(pl.String),
+    )
 
 
 def lines_of(origins: Array | None) -> pl.Expr:

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -46,6 +46,7 @@ class Run:
     guard: "Guard | None" = None
     file: str | None = None
     """The source's name, if it is files."""
+    files: Sequence[str] = ()
 
     @cached_property
     def rules(self) -> Rules:
@@ -129,9 +130,18 @@ def open_run(
             progress("Reading", 0.0)
             opened: Source = MemorySource(source, config, needs)
             progress("Reading", 1.0)
-            origin = _in_words(source)
+            origin = in_words(source)
             file = origin if is_paths(source) else None
-            yield Run(config, list(needs.terms), opened, runner, started, origin, file=file)
+            yield Run(
+                config,
+                list(needs.terms),
+                opened,
+                runner,
+                started,
+                origin,
+                file=file,
+                files=paths_of(source) if file else (),
+            )
             return
         from qmotif.database.connection import Database
         from qmotif.database.migrations import pending
@@ -158,7 +168,7 @@ def open_run(
         )
 
 
-def _in_words(source: object) -> str:
+def in_words(source: object) -> str:
     if not is_paths(source):
         return f"a {type(source).__name__}"
     first, *others = paths_of(source)

@@ -45,13 +45,18 @@ class Services:
         return [Service(node=n, why=why) for n, why in zip(names, self.why.values(), strict=True)]
 
     def warnings(self) -> list[str]:
-        if not self._unknown:
-            return []
-        examples = ", ".join(map(repr, self._unknown[:_EXAMPLES]))
-        return [
-            f"Named services that are in no payment read: {len(self._unknown):,}, such as "
-            f"{examples}. Check their ids."
-        ]
+        return unknown_services(self._unknown)
+
+
+def unknown_services(ids: list[str]) -> list[str]:
+    """The warning, if some named ones are no account."""
+    if not ids:
+        return []
+    examples = ", ".join(map(repr, ids[:_EXAMPLES]))
+    return [
+        f"Named services that are in no payment read: {len(ids):,}, such as {examples}. Check "
+        "their ids."
+    ]
 
 
 def named_services(config: Config) -> list[str]:

@@ -1,6 +1,7 @@
 """From a network to its motif graph, by any method."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,19 @@ from quantum_core.graphs.motif_graph import MotifGraph
 from quantum_core.motifs.walks import scan_size
 
 
+class Tally(NamedTuple):
+    relationships: int
+    """Between different nodes."""
+    arcs: int
+    edges: int
+    """The pairs that those link: ordered, and unordered."""
+    pairs: int
+    total: int | float
+    nodes: int
+    """These three are of the motif graph."""
+    walks: int | None
+
+
 def weigh(run: Run) -> WeightsResult:
     network = run.read()
     read = run.read_part(network)
@@ -25,7 +39,16 @@ def weigh(run: Run) -> WeightsResult:
     if run.config.normalize == "degree":
         unnormalised = weights
         weights = weights.divided(network.graph.lists(NEIGHBOURS).lengths)
-    part = _weights_part(run, network, weights, read.self_loops_dropped)
+    graph = network.graph
+    tally = Tally(
+        len(graph.sources) - read.self_loops_dropped,
+        *graph.distinct_edges(),
+        pairs=len(weights),
+        total=weights.total,
+        nodes=int(np.count_nonzero(weights.degrees)),
+        walks=round(sum(scan_size(graph, term.motif) for term in run.terms)),
+    )
+    part = weights_part(run, tally)
     report = Report(**dict(part) | dict(read)).plus(part).plus(cost)
     return WeightsResult(report, network, weights, unnormalised)
 
@@ -50,13 +73,11 @@ def exact_motif_graph(run: Run, network: Network) -> MotifGraph:
     return MotifGraph.combine(parts).at_least(least)
 
 
-def _weights_part(run: Run, network: Network, weights: MotifGraph, loops: int) -> WeightsPart:
+def weights_part(run: Run, tally: Tally) -> WeightsPart:
     config = run.config
-    graph = network.graph
     motifs = [term.motif for term in run.terms]
-    arcs, edges = graph.distinct_edges()
     warnings = []
-    if not len(weights):
+    if not tally.pairs:
         warnings.append(
             f"The motif {describe(run.terms)} never occurs here, or has no weight with these "
             "options. `qmotif profile` shows which motifs do."
@@ -68,15 +89,15 @@ def _weights_part(run: Run, network: Network, weights: MotifGraph, loops: int) -
     if "backend" in config.model_fields_set and config.method == "exact":
         warnings.append("backend has no effect with the method exact.")
     matches = {"structural" if motif.structural else "functional" for motif in motifs}
-    distinct = arcs if any(motif.directed for motif in motifs) else edges
+    distinct = tally.arcs if any(motif.directed for motif in motifs) else tally.edges
     return WeightsPart(
         motif=describe(run.terms),
         match=" and ".join(sorted(matches)),
         method=config.method,
-        parallel_relationships_merged=len(graph.sources) - loops - distinct,
-        pair_count=len(weights),
-        total_weight=weights.total,
-        motif_node_count=np.count_nonzero(weights.degrees),
-        classical_queries=round(sum(scan_size(graph, motif) for motif in motifs)),
+        parallel_relationships_merged=tally.relationships - distinct,
+        pair_count=tally.pairs,
+        total_weight=tally.total,
+        motif_node_count=tally.nodes,
+        classical_queries=tally.walks,
         warnings=warnings,
     )

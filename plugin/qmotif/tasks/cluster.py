@@ -1,13 +1,14 @@
 """From a motif graph to clusters whose numbers last from run to run."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
 
-from qmotif.clusters.measures import most_anchors, quality_part
+from qmotif.clusters.measures import Inside, most_anchors, quality_part
 from qmotif.clusters.report import ChangePart, PartitionPart
 from qmotif.clusters.result import ClusterResult, Stream, WeightsResult
 from qmotif.clusters.text import on_clusters
@@ -31,6 +32,13 @@ _LARGE, _MOST = 1000, 0.6
 
 
 def perform(run: Run) -> ClusterResult:
+    return clustered(run, partial(weigh, run))
+
+
+def clustered(
+    run: Run, weighing: Callable[[], WeightsResult], inside: Inside | None = None
+) -> ClusterResult:
+    """`inside` counts instances where the network has only its nodes."""
     config, objective = run.config, run.config.chosen_objective
     earlier = None if config.previous is None else _read_previous(config.previous)
     lists_instances = objective == "motif-sweep" and most_anchors(run) > 3
@@ -39,7 +47,7 @@ def perform(run: Run) -> ClusterResult:
             "motif-sweep cuts whole instances, so it cannot honour minWeight. Leave that out, or "
             "use the objective sweep."
         )
-    weights = weigh(run)
+    weights = weighing()
     network, graph = weights.network, weights.motif_graph
     parts = partition(
         graph,
@@ -82,7 +90,7 @@ def perform(run: Run) -> ClusterResult:
         eigenvalues=parts.eigenvalues,
         warnings=[*parts.warnings, *_on_a_giant(parts.labels, config)],
     )
-    quality = quality_part(run, weights, parts.labels, labels, numbers)
+    quality = quality_part(run, weights, parts.labels, labels, numbers, inside)
     report = weights.report.plus(method).plus(quality).plus(changes)
     report = report.plus(ComputePart(compute_millis=run.lap()))
     labels = np.r_[numbers, -1][labels]

@@ -8,10 +8,12 @@ from typing import Any
 
 import polars as pl
 
+from qmotif.config import Config
 from qmotif.config.terms import describe
-from qmotif.report.lines import Grid, Line, number
+from qmotif.report.lines import Grid, Line, in_bytes, number
 from qmotif.report.notebook import html_table
 from qmotif.report.parts import Record
+from qmotif.stages.memory import A_NODE, A_PAIR, Bulk, Memory, memory_of
 from qmotif.stages.quantum import forecast, setup_of
 from qmotif.stages.run import Run
 from quantum_core.backends.emulator import Emulator
@@ -89,12 +91,22 @@ class PowerLaw(Record):
     fastest: str | None = None
 
 
-class Estimate(Record):
+class Sizing(Record):
+    """The memory that each task would need. It is all that is known of a source too large to read."""
+
+    relationship_count: int
+    memory: list[Memory] = []
+    warnings: list[str]
+
+    def to_frame(self) -> pl.DataFrame:
+        return pl.DataFrame([each.model_dump() for each in self.memory])
+
+
+class Estimate(Sizing):
     """What each method would cost on one graph."""
 
     motif: str
     node_count: int
-    relationship_count: int
     max_degree: int
     loading_steps: float
     methods: list[MethodCost]
@@ -103,7 +115,6 @@ class Estimate(Record):
     cheapest: str
     """The method that takes the least time."""
     power_law: PowerLaw | None
-    warnings: list[str]
     error_rate: float = 0.001
 
     def to_frame(self) -> pl.DataFrame:
@@ -232,6 +243,9 @@ def perform(run: Run) -> Estimate:
         node_count=graph.size,
         relationship_count=len(graph.sources),
         max_degree=graph.max_degree,
+        memory=memory_of(
+            Bulk.of(run.files)._replace(rows=len(graph.sources)), run.config.part_size
+        ),
         loading_steps=round(pricing.loading),
         methods=methods,
         fewest_queries=min(methods, key=lambda cost: cost.queries).method,
@@ -239,6 +253,13 @@ def perform(run: Run) -> Estimate:
         power_law=_power_law(graph, size) if size > 2 else None,
         error_rate=run.config.error_rate,
         warnings=warnings,
+    )
+
+
+def of_size(config: Config, bulk: Bulk, lack: str) -> Sizing:
+    warning = f"The source was not read, since {lack}. Its size is judged from a few rows."
+    return Sizing(
+        relationship_count=bulk.rows, memory=memory_of(bulk, config.part_size), warnings=[warning]
     )
 
 
@@ -251,7 +272,19 @@ def _power_law(graph: Graph, size: int) -> PowerLaw:
     return result
 
 
-def summary(estimate: Estimate) -> Iterator[Line]:
+def summary(estimate: Sizing) -> Iterator[Line]:
+    if isinstance(estimate, Estimate):
+        yield from _on_methods(estimate)
+    yield f"Memory for about {estimate.relationship_count:,} rows, which is a rough figure:"
+    rows = [
+        (m.task, in_bytes(m.alone), in_bytes(m.worker), f"{m.part_size:,}", in_bytes(m.caller))
+        for m in estimate.memory
+    ]
+    yield Grid(["task", "alone", "partitioned: each worker", "with partSize", "the caller"], rows)
+    yield f"cluster needs that of weights, and in the caller {A_NODE} bytes a node and {A_PAIR} a pair."
+
+
+def _on_methods(estimate: Estimate) -> Iterator[Line]:
     def time(seconds: float | None) -> str:
         return "too large" if seconds is None else describe_seconds(seconds)
 

@@ -12,15 +12,19 @@ from qmotif.learning.report import Columns, FeaturesReport, RowsPart
 from qmotif.learning.result import ScoreResult
 from qmotif.learning.text import on_scores
 from qmotif.models.reasons import chances_and_reasons
+from qmotif.models.recipe import Recipe
+from qmotif.models.saved import SavedModel
 from qmotif.report.lines import Line
 from qmotif.ring_finding.finder import Finder
-from qmotif.sources.network import Needs
+from qmotif.sources.network import Needs, Network
 from qmotif.stages.bank import bank_of
 from qmotif.stages.model import model_of, read_with
 from qmotif.stages.run import Run
 from quantum_core.errors import InputError
+from quantum_core.learning.scorer import Scorer
 
-_NO_FLOW = "It moves no money from one holder to another."
+SHOWN = ("id", "source", "target", "amount", "time")
+NO_FLOW = "It moves no money from one holder to another."
 
 
 def needs(config: Config) -> Needs:
@@ -33,12 +37,16 @@ def needs(config: Config) -> Needs:
     return Needs(payments=True)
 
 
+def scorer_of(model: SavedModel, network: Network) -> tuple[Recipe, Scorer]:
+    if model.recipe is None or model.scorer is None:
+        raise InputError("That model only finds rings. `qmotif learn` makes one that scores.")
+    model.recipe.require(network)
+    return model.recipe, model.scorer
+
+
 def perform(run: Run) -> ScoreResult:
     model, network = model_of(run), run.read()
-    recipe, scorer = model.recipe, model.scorer
-    if recipe is None or scorer is None:
-        raise InputError("That model only finds rings. `qmotif learn` makes one that scores.")
-    recipe.require(network)
+    recipe, scorer = scorer_of(model, network)
     read, bank = read_with(run, network, model), bank_of(run, network)
     finder = Finder(run, network, bank)
     description = Description(run, network, finder, recipe, model.base)
@@ -50,10 +58,10 @@ def perform(run: Run) -> ScoreResult:
         parts = description.describer.in_parts(
             description.payments, partial(chances_and_reasons, scorer), run.runner
         )
-        scored = pl.concat([*parts, pl.DataFrame({"score": [0.0], "why": [_NO_FLOW]})])
+        scored = pl.concat([*parts, pl.DataFrame({"score": [0.0], "why": [NO_FLOW]})])
         places = description.by_row(description.payments, -1)
         rows = rows_of_payments(run, network)
-        frame = rows.frame.select("id", "source", "target", "amount", "time").hstack(scored[places])
+        frame = rows.frame.select(SHOWN).hstack(scored[places])
     part = RowsPart(
         per=recipe.per,
         past_only=recipe.past_only,
@@ -74,4 +82,4 @@ def stream(result: ScoreResult) -> Columns:
 
 
 def summary(result: ScoreResult) -> Iterator[Line]:
-    return on_scores(result.report, result.to_frame()["score"].to_numpy())
+    return on_scores(result.report, result.scan())

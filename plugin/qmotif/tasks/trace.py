@@ -1,7 +1,7 @@
 """Where the money of some accounts went, or where it came from."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
@@ -12,6 +12,7 @@ from qmotif.config.database import BANK_OPTIONS
 from qmotif.registry import TASKS
 from qmotif.report.lines import Line
 from qmotif.report.parts import Record
+from qmotif.report.reading import ReadPart
 from qmotif.report.text import on_reading
 from qmotif.sources.books import Books, WholeBooks
 from qmotif.sources.network import Needs, Network
@@ -46,11 +47,15 @@ def needs(config: Config) -> Needs:
     return Needs(payments=True)
 
 
-def perform(run: Run, *names: object) -> TraceResult:
-    if not names and not run.config.from_payment:
+def require_starts(config: Config, names: Sequence[object]) -> None:
+    if not names and not config.from_payment:
         raise InputError("trace needs at least one account, or fromPayment (--from-payment).")
-    if ignored := [name for name in names if str(name) in run.config.ignore_nodes]:
+    if ignored := [name for name in names if str(name) in config.ignore_nodes]:
         raise InputError(f"ignoreNodes leaves out {ignored[0]!r}, which is to be traced. Drop one.")
+
+
+def perform(run: Run, *names: object) -> TraceResult:
+    require_starts(run.config, names)
     # Who is a hub shows only in all of its payments, also those that the money does not reach.
     whole = run.read() if run.database is None or run.config.max_degree is not None else None
     read_millis = run.lap()
@@ -60,7 +65,7 @@ def perform(run: Run, *names: object) -> TraceResult:
     network, reach = followed.network, followed.reach
     network.require_named(reach.accounts)
     excerpt = books.excerpt(network, np.sort(reach.rows))
-    report = _report(run, starts, followed, excerpt)
+    report = report_of(run, starts, followed, excerpt, run.read_part(network))
     report.read_millis, report.compute_millis = read_millis, report.read_millis
     if whole is None:  # The rounds are nearly all reading.
         report.read_millis, report.compute_millis = read_millis + report.compute_millis, 0
@@ -100,7 +105,9 @@ def _books(run: Run, whole: Network | None, starts: Starts) -> Books:
     return books
 
 
-def _report(run: Run, starts: Starts, followed: Followed, excerpt: Network) -> TraceReport:
+def report_of(
+    run: Run, starts: Starts, followed: Followed, excerpt: Network, read: ReadPart
+) -> TraceReport:
     config, trail = run.config, followed.reach.trail
     bank = bank_of(run, followed.network) if _knows_bank(config) else None
     accounts = _accounts(followed, config.direction == "backward", bank)
@@ -111,7 +118,6 @@ def _report(run: Run, starts: Starts, followed: Followed, excerpt: Network) -> T
         if why
     ]
     currencies = excerpt.details.get_column("currency", default=pl.Series()).unique()
-    read = run.read_part(followed.network)
     read.warnings += followed.warnings + (bank.warnings if bank else [])
     read.reading_notes += starts.notes
     return TraceReport(

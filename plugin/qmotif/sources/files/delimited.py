@@ -32,7 +32,7 @@ from quantum_core.errors import InputError
 
 _BLOCK_BYTES = 2**24
 _BLOCK_ROWS = 100_000
-_SAMPLE_BYTES = 2**21
+SAMPLE_BYTES = 2**21
 _DECLARED = re.compile(rb'\A"?sep=([\t;|,])"?[;,]*(?=\n)')
 _UNDIRECTED = re.compile(r"\A%\s*sym\b|^#\s*Undirected graph", re.MULTILINE)
 _TWO_SETS = re.compile(r"%\s*bip\b")
@@ -55,22 +55,28 @@ class _Dialect(NamedTuple):
         return start, _NEVER if self.delimiter == " " else row
 
 
-def read_delimited(data: bytes, config: Config) -> Sheet:
+def read_delimited(
+    data: bytes, config: Config, head: bytes | None = None, lines_before: int = 0
+) -> Sheet:
+    """If `data` is only some lines of a file, its `head` gives the layout."""
     data, warnings = as_utf8(data, config.encoding)
-    check_line_lengths(data)
+    check_line_lengths(data, lines_before)
+    head = data if head is None else as_utf8(head, config.encoding)[0]
     delimiter = DELIMITERS.get(config.delimiter or "")
-    if declared := _DECLARED.match(data):
+    if declared := _DECLARED.match(head):
         delimiter = delimiter or declared[1].decode()
-        data = data[declared.end() :]
-    marks = _comment_marks(data)
-    sample, comments = _sample(data, marks)
+        head, data = head[declared.end() :], data if lines_before else data[declared.end() :]
+    marks = _comment_marks(head)
+    sample, comments = _sample(head, marks)
     texts = [text for _, text in sample] or [""]
     quote = _quote_mark(texts)
     dialect = _Dialect(delimiter or sniff_delimiter(texts, quote), quote, marks)
     rows = [Row(line, split_line(text, dialect.delimiter, quote)) for line, text in sample]
     above = split_line(comments[-1].lstrip("#% \t") if comments else "", dialect.delimiter, quote)
     layout = find_layout([row for row in rows if any(row.cells)], config, above)
-    frame = _cells(data, dialect, layout)
+    layout = layout._replace(first_line=max(layout.first_line, lines_before + 1))
+    frame = _cells(data, dialect, layout, lines_before)
+    doubts = _doubtful_comments(data, dialect, layout, lines_before)
     preamble = "\n".join(comments)
     sheet = Sheet(
         pl.DataFrame([frame[str(i)].alias(name) for i, name in enumerate(layout.names)]),
@@ -79,7 +85,7 @@ def read_delimited(data: bytes, config: Config) -> Sheet:
         undirected=bool(_UNDIRECTED.search(preamble)),
         two_sets=bool(_TWO_SETS.match(preamble)),
         doubt_point=dialect.delimiter == ";",
-        warnings=(*warnings, *layout.warnings, *_doubtful_comments(data, dialect, layout)),
+        warnings=(*warnings, *layout.warnings, *doubts),
         account=layout.account or account_in_title([[text.lstrip("#% ")] for text in comments]),
         stated=layout.stated,
     )
@@ -103,9 +109,9 @@ def read_delimited(data: bytes, config: Config) -> Sheet:
     return sheet.rejecting(bad, problem, config)
 
 
-def _cells(data: bytes, dialect: _Dialect, layout: Layout) -> pl.DataFrame:
+def _cells(data: bytes, dialect: _Dialect, layout: Layout, lines_before: int) -> pl.DataFrame:
     stream = io.BytesIO(data)
-    for _ in range(layout.first_line - 1):
+    for _ in range(layout.first_line - 1 - lines_before):
         stream.readline()
     quoted = data.find(dialect.quote.encode(), stream.tell()) >= 0
     split = _quoted_blocks if quoted else _plain_blocks
@@ -127,7 +133,7 @@ def _quote_mark(lines: list[str]) -> str:
 
 def _comment_marks(data: bytes) -> str:
     """`#` and `%` begin comments, unless cells further along begin so too, as hashtags do."""
-    sample = data[:_SAMPLE_BYTES]
+    sample = data[:SAMPLE_BYTES]
     return "".join(
         chr(mark)
         for mark in b"#%"
@@ -147,7 +153,7 @@ def _sample(data: bytes, marks: str) -> tuple[list[tuple[int, str]], list[str]]:
         elif text.strip():
             lines.append((number, text))
             size += len(text)
-        if len(lines) == SAMPLE_ROWS or size > _SAMPLE_BYTES:
+        if len(lines) == SAMPLE_ROWS or size > SAMPLE_BYTES:
             break
     return lines, comments
 
@@ -261,7 +267,7 @@ def _tidy(block: pl.DataFrame, layout: Layout, padded: bool) -> pl.DataFrame:
     return block.filter(filled & ~header).select("line", *cells, pl.col("cells") * off)
 
 
-def _doubtful_comments(data: bytes, dialect: _Dialect, layout: Layout) -> list[str]:
+def _doubtful_comments(data: bytes, dialect: _Dialect, layout: Layout, before: int) -> list[str]:
     """A line that begins with a comment's mark and has a row's cells may be either."""
     marked = re.finditer(rb"(?m)^[%s]\w.*" % dialect.marks.encode(), data) if dialect.marks else ()
 
@@ -273,7 +279,7 @@ def _doubtful_comments(data: bytes, dialect: _Dialect, layout: Layout) -> list[s
     starts = [line.start() for line in marked if is_like_a_row(line[0].decode())]
     if not starts:
         return []
-    line = data.count(b"\n", 0, starts[0]) + 1
+    line = before + data.count(b"\n", 0, starts[0]) + 1
     like_it = f"({len(starts):,} like it in all)"
     if dialect.delimiter == " " or line < layout.first_line:
         return [

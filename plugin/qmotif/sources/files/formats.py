@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import polars as pl
 
@@ -10,7 +11,7 @@ from qmotif.config import Config
 from qmotif.sources.banks.camt import read_camt
 from qmotif.sources.banks.ofx import read_ofx
 from qmotif.sources.banks.swift import read_mt940
-from qmotif.sources.files.archives import File, read_unpacked, too_large, unpacked_limit
+from qmotif.sources.files.archives import File, read_unpacked, unpacked_limit, unpacks_too_far
 from qmotif.sources.files.delimited import read_delimited
 from qmotif.sources.files.exports import apoc_csv, is_apoc_csv, read_json
 from qmotif.sources.files.lists import read_gml, read_matrix_market, read_pajek, read_sif
@@ -25,13 +26,28 @@ Reader = Callable[[bytes, Config], Table | Sheet]
 
 _MAX_PARQUET_ROWS = 500_000_000
 _START = 2**14
+_PROBED_ROWS = 1000
 
 
 def _parquet(data: bytes, config: Config) -> Sheet:
     rows = pl.scan_parquet(io.BytesIO(data)).select(pl.len()).collect().item()
     if rows > min(_MAX_PARQUET_ROWS, unpacked_limit(len(data)) // 8):
-        raise too_large(unpacked_limit(len(data)))
+        raise unpacks_too_far(unpacked_limit(len(data)))
     return Sheet(pl.read_parquet(data))
+
+
+def parquet_size(path: str) -> tuple[int, float]:
+    """Its rows, and about how many bytes each takes in memory."""
+    with reading(path, "Parquet"):
+        head = scan_parquet(path).head(_PROBED_ROWS).collect()
+        rows = int(scan_parquet(path).select(pl.len()).collect().item())
+    # A text has 16 bytes beside its letters.
+    texts = sum(kind == pl.String for kind in head.dtypes)
+    return rows, head.estimated_size() / max(1, len(head)) + 16 * texts
+
+
+def scan_parquet(path: str) -> pl.LazyFrame:
+    return pl.scan_parquet(path, glob=False, hive_partitioning=False)
 
 
 _COMMENTS = rb"(?:(?:[#%]|//)[^\n]*+\n\s*+)*+"
@@ -104,9 +120,15 @@ def read_sheet(path: str, config: Config) -> Sheet:
 
 def read_contents(path: str, config: Config) -> Table | Sheet:
     file = read_unpacked(path)
-    kind, reader = _reader(file)
-    try:
+    kind, reader = format_of(file)
+    with reading(path, kind):
         return reader(file.data, config)
+
+
+@contextmanager
+def reading(path: str, kind: str) -> Iterator[None]:
+    try:
+        yield
     except (InputError, MemoryError):
         raise
     except (Exception, pl.exceptions.PanicException) as error:  # Each library has its own errors.
@@ -115,7 +137,7 @@ def read_contents(path: str, config: Config) -> Table | Sheet:
         raise InputError(f"{path!r} is not valid {kind}: {reason}. Export it again.") from error
 
 
-def _reader(file: File) -> tuple[str, Reader]:
+def format_of(file: File) -> tuple[str, Reader]:
     start = file.data[:_START].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     for kind, (mark, reader) in _FORMATS.items():
         if re.match(mark, start):

@@ -61,12 +61,22 @@ def _not_text(data: bytes) -> InputError:
     )
 
 
-def check_line_lengths(data: bytes) -> None:
+def has_plain_lines(head: bytes, encoding: str | None) -> bool:
+    """Whether the file that begins so can be cut at each line feed byte."""
+    try:
+        return (
+            b"\n" in head and b"\na".decode(encoding or _marked_encoding(head) or "ascii") == "\na"
+        )
+    except (LookupError, UnicodeError):
+        return False
+
+
+def check_line_lengths(data: bytes, lines_before: int = 0) -> None:
     start = 0
     while len(data) - start > MAX_LINE:
         end = data.rfind(b"\n", start, start + MAX_LINE + 1)
         if end < 0:
-            line = data.count(b"\n", 0, start) + 1
+            line = lines_before + data.count(b"\n", 0, start) + 1
             raise InputError(
                 f"Line {line} is longer than {MAX_LINE >> 20} MiB. Give one relationship a line."
             )

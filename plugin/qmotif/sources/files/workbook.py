@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from qmotif.config import Config
-from qmotif.sources.files.archives import too_large, unpacked_limit
+from qmotif.sources.files.archives import unpacked_limit, unpacks_too_far
 from qmotif.sources.files.layout import SAMPLE_ROWS, NoRowsError, Row, find_layout
 from qmotif.sources.files.markup import parse_xml
 from qmotif.sources.members import listed
@@ -39,7 +39,7 @@ def read_workbook(data: bytes, config: Config) -> Sheet:
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError("This office document is no xlsx workbook. Save it as xlsx or CSV.")
     if sum(entry.file_size for entry in archive.infolist()) > limit:
-        raise too_large(limit)
+        raise unpacks_too_far(limit)
     book, parts = fastexcel.read_excel(data), _parts(archive)
     if config.sheet and config.sheet not in parts:
         raise InputError(

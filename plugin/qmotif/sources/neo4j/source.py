@@ -91,6 +91,21 @@ class DatabaseSource:
             table = _without_bystanders(table)
         return self._network(table, roles, is_whole=True)
 
+    def of_range(self, numbers: Array) -> Network | None:
+        """Those of some nodes that are in the graph, with the relationships that leave them."""
+        part, roles = self.part, self._find_roles(numbers)
+        if not len(own := part.among(numbers)):
+            return None
+        page = self._pages(_in_pages(own), "read/of_nodes", None, identify=False)
+        if part.has_types and not part.labels:
+            own = page.sources
+        ids = part.among(np.union1d(own, page.targets))
+        if not len(ids):
+            return None
+        return self._network(
+            self._table(ids, roles, page, identify=True), roles, is_whole=False, is_all=False
+        )
+
     def of_payments(self, element_ids: Sequence[str]) -> Network:
         """Those of these nodes or relationships that are payments now, with their element ids."""
         roles, numbers = self._find_roles(), self.numbers_of(element_ids)
@@ -155,14 +170,15 @@ class DatabaseSource:
         )
         return table.warning(warning) if loose > 0 else table
 
-    def _network(self, table: Table, roles: Roles, is_whole: bool) -> Network:
+    def _network(self, table: Table, roles: Roles, is_whole: bool, is_all: bool = True) -> Network:
+        """`is_all` says whether each node has all its neighbours, so that hubs can be told."""
         config, payments = self.config, self._needs.payments
         table = replace(table, roles=roles, is_payments=self._is_payments).noting(*self.notes)
         ids = table.nodes.names if config.node_key else table.nodes.keys
         if payments and ids is not None and ids.dtype == pl.String:
             table = table.warning(*spelling_doubts(ids))
         table = counted(as_payments(table, config, payments), config, is_whole)
-        return network_of(table, config, self._needs)
+        return network_of(table, config, self._needs, is_all)
 
     def _find_roles(self, ids: Array | None = None) -> Roles:
         """Among the properties that the options name, and those of the first payments."""

@@ -1,0 +1,1 @@
+"""The steps of `rings`, `trace`, `features` and `score` on a parted network."""

@@ -1,0 +1,1 @@
+"""The mathematics of working on a graph a part at a time."""
