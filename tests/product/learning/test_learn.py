@@ -120,7 +120,10 @@ def test_few_labels_and_no_gain_are_said():
         for hop in range(4)
     ]
     frame = plant(cycles, accounts=300, count=900).with_columns(flag=pl.col("amount") == 9000)
-    warnings = " ".join(qmotif.learn(frame, label_property="flag").report.warnings)
+    warnings = " ".join(
+        qmotif.learn(frame, label_property="flag", services="misspelt").report.warnings
+    )
+    assert "Named services that are in no payment read: 1, such as 'misspelt'" in warnings
     assert "3 labelled cases are few" in warnings
     assert "No gain" in warnings
 
