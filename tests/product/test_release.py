@@ -22,10 +22,9 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
 
 def run(*command, said=None, **options):
-    environment = {
-        k: v for k, v in os.environ.items() if not k.startswith(("NEO4J_", "PYTHONPATH"))
-    }
-    environment["PIP_COMPILE"] = "false"  # Most modules of the dependencies are never imported.
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("NEO4J_", "PYTHON"))}
+    # Most modules are never imported. The others keep their bytecode from the first import.
+    environment["PIP_COMPILE"] = "false"
     options = {"env": environment, "capture_output": True, "text": True} | options
     done = subprocess.run(list(map(str, command)), check=False, **options)
     assert done.returncode == 0, done.stdout + done.stderr
