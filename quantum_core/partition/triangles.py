@@ -27,6 +27,12 @@ class Upward(NamedTuple):
     starts: Array
     entries: Array
 
+    def pairs(self, entries: Array) -> tuple[Array, Array]:
+        """The lower node of each of some entries, and the higher."""
+        one = np.searchsorted(self.starts, entries, "right") - 1 + self.first
+        other = self.entries[entries] >> 2
+        return np.minimum(one, other), np.maximum(one, other)
+
     @property
     def owners(self) -> Array:
         return np.repeat(np.arange(len(self.starts) - 1) + self.first, np.diff(self.starts))
@@ -65,49 +71,80 @@ class Triangles:
     def __init__(self, own: Upward, motif: Motif) -> None:
         table = weight_table(motif, _SLOTS)
         self._table = np.stack([table[..., a, b].ravel() for a, b in _SLOTS], axis=1)
-        self._own, self.weights = own, np.zeros(len(own.entries), np.int64)
-        """So far, by entry of that part."""
+        self._own, self._weights = own, np.zeros(len(own.entries), np.int64)
+        self._added = np.zeros(0, np.int64)
         lengths = np.diff(own.starts)
         forks = np.flatnonzero(np.repeat(lengths > 1, lengths))
-        self._edges = forks[np.argsort(own.entries[forks])]
-        self._middles = own.entries[self._edges] >> 2
-        owners = own.owners[self._edges] - own.first
-        self._bounds = np.stack([own.starts[owners], own.starts[owners + 1]], axis=1)
+        middles = own.entries[forks] >> 2
+        # Each row is an edge uv: v, its entry, and the bounds of u's list.
+        self._edges = np.empty((len(forks), 4), np.int64)
+        order = _order(middles)
+        self._edges[:, 0], self._edges[:, 1] = middles[order], forks[order]
+        owners = np.repeat(np.arange(len(lengths)), lengths)[self._edges[:, 1]]
+        self._edges[:, 2], self._edges[:, 3] = own.starts[owners], own.starts[owners + 1]
+        self._middles = self._edges[:, 0].copy()
 
-    def close_in(self, other: Upward) -> Array:
-        """Counts those whose middle node is in `other`. Gives what they add to each of its edges."""
+    def close_in(self, other: Upward) -> tuple[Array, Array]:
+        """Counts those whose middle node is in `other`: its entries that gain, and how much."""
         nodes = [other.first, other.first + len(other.starts) - 1]
-        some = slice(*np.searchsorted(self._middles, nodes))
-        added = np.zeros(len(other.entries), np.int64)
-        edges = (self._edges[some], self._middles[some] - other.first, self._bounds[some])
-        lists = (self._own.entries, np.array(other.starts), np.array(other.entries))
-        _close(self._table, *edges, *lists, self.weights, added)
-        return added
+        edges = self._edges[slice(*np.searchsorted(self._middles, nodes))]
+        if len(self._added) < len(other.entries):
+            self._added = np.zeros(len(other.entries), np.int64)
+        touched = np.empty(len(other.entries) + 1, np.int64)
+        lists = (_readable(self._own.entries), other.first, *map(_readable, other[1:]))
+        count = _close(self._table, edges, *lists, self._weights, self._added, touched)
+        entries = touched[:count].copy()
+        gains, self._added[entries] = self._added[entries], 0
+        return entries, gains
+
+    def own(self) -> tuple[Array, Array]:
+        """The same for the two other edges of all those counted so far."""
+        entries = np.flatnonzero(self._weights)
+        return entries, self._weights[entries]
+
+
+def _order(values: Array) -> Array:
+    """As `argsort`, but several times as fast where a value and a place fit in one word."""
+    bits = len(values).bit_length()
+    if int(values.max(initial=0)).bit_length() + bits >= 64:
+        return np.argsort(values)
+    return np.asarray(np.sort(values << bits | np.arange(len(values))) & (1 << bits) - 1)
+
+
+def _readable(values: Array) -> Array:
+    """Lists may be mapped from a file. One compiled kernel then serves for both kinds."""
+    view = values.view()
+    view.flags.writeable = False
+    return view
 
 
 @kernel
 def _close(
     table: Array,
     edges: Array,
-    middles: Array,
-    bounds: Array,
     own: Array,
+    first: int,
     starts: Array,
     other: Array,
     weights: Array,
     added: Array,
-) -> None:
-    """For each edge uv, merges the lists of u and of v."""
+    touched: Array,
+) -> int:
+    """For each edge uv, merges the lists of u and of v. Gives the number of entries `touched`."""
+    count = 0
     for number in range(len(edges)):
-        prefetch(own, bounds[min(number + _AHEAD, len(edges) - 1), 0])
-        uv, uw, last_uw = edges[number], bounds[number, 0], bounds[number, 1]
-        vw, last_vw = starts[middles[number]], starts[middles[number] + 1]
+        prefetch(own, edges[min(number + _AHEAD, len(edges) - 1), 2])
+        v, uv, uw, last_uw = edges[number, 0], edges[number, 1], edges[number, 2], edges[number, 3]
+        vw, last_vw = starts[v - first], starts[v - first + 1]
         while uw < last_uw and vw < last_vw:
-            ours, theirs = own[uw] >> 2, other[vw] >> 2
+            ours, theirs = own[np.uint64(uw)] >> 2, other[np.uint64(vw)] >> 2
             if ours == theirs:
                 state = (own[uv] & 3) << 4 | (own[uw] & 3) << 2 | other[vw] & 3
                 weights[uv] += table[state, 0]
                 weights[uw] += table[state, 1]
+                touched[count] = vw
+                count += added[vw] == 0 and table[state, 2] > 0
                 added[vw] += table[state, 2]
             uw += ours <= theirs
             vw += ours >= theirs
+    return count

@@ -31,11 +31,11 @@ def test_triangles_add_up_over_parts(seed):
     found = Counter()
     for part in parts:
         triangles = Triangles(part, motif)
-        added = [(other, triangles.close_in(other)) for other in parts]
-        for lists, counts in [*added, (part, triangles.weights)]:
-            for u, v, count in zip(lists.owners, lists.entries >> 2, counts, strict=True):
-                found[min(u, v) - first, max(u, v) - first] += count
-    assert +found == weights(graph, motif)
+        added = [(other, *triangles.close_in(other)) for other in parts]
+        for lists, entries, counts in [*added, (part, *triangles.own())]:
+            for u, v, count in zip(*lists.pairs(entries), counts, strict=True):
+                found[u - first, v - first] += count
+    assert found == weights(graph, motif)
 
 
 @pytest.mark.parametrize("seed", range(60))

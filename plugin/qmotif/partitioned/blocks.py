@@ -19,8 +19,8 @@ Span = tuple[int, int]
 """The nodes from the first up to the second."""
 Pairs = tuple[Array, Array, Array]
 
-_SHARE = 3
-"""A block has this many times fewer rows than a part, since the general kernels need more room."""
+_SHARE = 2 / 3
+"""Of a part's rows: the most that a kernel gets, since it needs more room for each."""
 
 
 class Blocks:
@@ -28,12 +28,9 @@ class Blocks:
 
     def __init__(self, parted: Parted) -> None:
         self._parted, shop = parted, parted.shop
-        self._most = max(1, shop.part_size // _SHARE)
+        self._most = _SHARE * shop.part_size
         ends = np.concatenate(arrays_of(parted.sample, "source", "target"))
-        # A relationship is in two ranges, and a block has two.
-        parts = (
-            shop.parts_for(4 * _SHARE * parted.rows.size) if parted.rows.size > self._most else 1
-        )
+        parts = shop.parts_for(2 * parted.rows.size)  # A relationship is in two ranges.
         self._ranges = Ranges.balanced(ends, parts, parted.size)
         self._lists, self._dealt = shop.shelf("ranges"), shop.shelf("both-ends")
         shop.each("Sending edges", self._send, parted.rows.parts)
@@ -69,7 +66,7 @@ class Blocks:
             return
         can_halve = any(end - start > 1 for start, end in spans)
         # No halving shortens a hub's own list.
-        most = 2 * self._most + _hub_entries(own, spans) if can_halve else np.inf
+        most = self._most + _hub_entries(own, spans) if can_halve else np.inf
         edges = self._needed(own, spans, sieve, most)
         if edges is None:
             for half in _halves(own, spans):
@@ -157,7 +154,6 @@ def _halves(own: pl.DataFrame, spans: tuple[Span, Span]) -> Iterator[tuple[Span,
 
 def _without_leaves(graph: Graph, nodes: Array) -> tuple[Graph, Array]:
     counts = np.bincount(np.r_[graph.sources, graph.targets], minlength=graph.size)
-    graph, kept = graph.keeping(
-        (counts[graph.sources] > 1) & (counts[graph.targets] > 1)
-    ).linked_part()
+    is_inner = (counts[graph.sources] > 1) & (counts[graph.targets] > 1)
+    graph, kept = graph.keeping(is_inner).linked_part()
     return graph, nodes[kept]

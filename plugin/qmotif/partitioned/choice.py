@@ -35,9 +35,8 @@ def perform(
     is_spread = config.scheduler and files and (len(files) > 1 or is_pattern(source))
     if task.name == "estimate" and lack:
         return task.module.of_size(config, Bulk.of(files), lack)
-    if task.name not in APPETITES.keys() - {"estimate"} or not (
-        config.partitioned or is_spread or lack
-    ):
+    has_parts = task.name in APPETITES and task.name != "estimate"
+    if not (has_parts and (config.partitioned or is_spread or lack)):
         return run_task(task, source, config, *nodes, progress=progress)
     from qmotif.partitioned.running import run_in_parts
 
@@ -53,8 +52,7 @@ def perform(
                 f"{cause} Without partitioned (--partitioned) it runs whole."
             ) from None
         if lack:
-            advice = "--no-partitioned tries it all the same."
-            raise TooLargeError(f"{cause} Nor does it fit whole: {lack}. {advice}") from None
+            raise TooLargeError(f"{cause} Nor can it be read whole, since {lack}.") from None
     except PieceError as error:
         # The whole of a file can settle what a part of it leaves open, such as the order of a date.
         if config.partitioned or lack:
@@ -80,13 +78,12 @@ def _lack_of_room(task: Task, files: list[str]) -> str | None:
     sizes = [Path(path).stat().st_size for path in files]
     if sum(sizes) <= min(_SMALL, whole_limit()):
         return None
+    most = f"the {in_bytes(whole_limit())} of a file that is read whole"
     if max(sizes) > whole_limit():
-        return f"a file has {in_bytes(max(sizes))}, and one that is read whole may have {in_bytes(whole_limit())}"
+        return f"a file has {in_bytes(max(sizes))}, more than {most}"
     bulk, limit = Bulk.of(files), memory_limit()
+    if bulk.bytes / len(files) > whole_limit():
+        return f"a file unpacks to more than {most}"
     if (needed := bulk.whole_bytes(APPETITES[task.name])) > limit:
         return f"it would need about {in_bytes(needed)}, and there are {in_bytes(limit)}"
-    if bulk.bytes / len(files) > whole_limit():
-        return (
-            f"a file unpacks to more than the {in_bytes(whole_limit())} of one that is read whole"
-        )
     return None

@@ -154,5 +154,5 @@ def _cluster(state: _State, sent: Shelf, changes: Shelf, resolution: float, regi
     labels, sizes = nodes[np.unique(found, return_index=True)[1]][found], np.bincount(found)[found]
     is_new = (labels != state.labels.take(nodes)) | (sizes != state.sizes.take(nodes))
     changed = np.flatnonzero(np.bincount(found, is_new)[found])
-    frame = pl.DataFrame({"node": nodes[changed], "label": labels[changed], "size": sizes[changed]})
-    changes.deal(region, frame, state.labels.ranges.part_of(nodes[changed]))
+    columns = {"node": nodes[changed], "label": labels[changed], "size": sizes[changed]}
+    changes.send(region, state.labels.ranges, **columns)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from qmotif.partitioned.parted import Parted, send_by_node, summed_by_node
+from qmotif.partitioned.parted import Parted, summed_by_node
 from qmotif.partitioned.scratch import Column, Ranges, Shelf, arrays_of, discard, renumbered
 from qmotif.partitioned.workshop import WholeOnlyError
 from quantum_core.graphs.adjacency import MUTUAL
@@ -55,8 +55,7 @@ class Lists:
 
     def _send(self, part: int) -> None:
         owners, entries = self._upward(self._parted.edges.get(part, ["source", "target"]))
-        frame = pl.DataFrame({"owner": owners, "entry": entries})
-        self._dealt.deal(part, frame, self.ranges.part_of(owners))
+        self._dealt.send(part, self.ranges, owner=owners, entry=entries)
 
     def _sort(self, part: int) -> tuple[int, int]:
         edges = self._dealt.collect(part)
@@ -69,7 +68,7 @@ class Lists:
     def _count(self, sent: Shelf, part: int) -> None:
         lists = self.of_part(part)
         nodes, (ends,) = renumbered(np.r_[lists.owners, lists.entries >> 2])
-        send_by_node(sent, part, self._parted.names.ranges, nodes, degree=np.bincount(ends))
+        sent.send(part, self._parted.names.ranges, node=nodes, degree=np.bincount(ends))
 
 
 def without_hubs(parted: Parted, most: int | None) -> Parted:

@@ -13,7 +13,7 @@ from qmotif.clusters.result import ClusterResult, WeightsResult
 from qmotif.config.terms import describe
 from qmotif.machine import memory_limit
 from qmotif.partitioned.pairs import Counted, Counting
-from qmotif.partitioned.parted import Parted, send_by_node, summed_by_node
+from qmotif.partitioned.parted import Parted, summed_by_node
 from qmotif.partitioned.results import PartedCounts, PartedWeights, gathered
 from qmotif.partitioned.scratch import Column, Shelf, arrays_of, discard, renumbered
 from qmotif.report.lines import in_bytes
@@ -141,7 +141,7 @@ def _send_strengths(parted: Parted, pairs: Counted, sent: Shelf, part: int) -> N
     sources, targets, weights = arrays_of(pairs.shelf.get(pairs.parts[part]))
     nodes, ends = renumbered(sources, targets)
     sums = np.add(*(np.bincount(end, weights, len(nodes)) for end in ends), dtype=float)
-    send_by_node(sent, part, parted.names.ranges, nodes, strength=sums)
+    sent.send(part, parted.names.ranges, node=nodes, strength=sums)
 
 
 def _add_strengths(sent: Shelf, strengths: Column, part: int) -> None:

@@ -146,7 +146,7 @@ class Numbering:
 
     def _answer(self, part: int) -> int:
         asked = self._asked.collect(part)
-        ranks = asked["key" if "key" in asked else "node"].rank("dense").to_numpy() - 1
+        ranks = _ranks(asked["key" if "key" in asked else "node"])
         rows = np.empty(int(ranks.max()) + 1 if len(ranks) else 0, np.int64)
         rows[ranks] = np.arange(len(ranks))
         names = asked.drop("key", "place", "writer", strict=False)[rows]
@@ -175,6 +175,14 @@ class Numbering:
         nodes = self._own(writer).select("node", "place", "writer")
         keys = spelling_free(nodes["node"], self._ignore_case)
         asked.deal(writer, nodes.with_columns(key=keys), (keys.hash() % parts).cast(int).to_numpy())
+
+
+def _ranks(keys: pl.Series) -> Array:
+    """Equal keys share one."""
+    if keys.dtype != pl.Int64 or not len(keys):
+        return np.asarray(keys.rank("dense").to_numpy() - 1, np.int32)
+    values = keys.to_numpy()
+    return renumbered(values - values.min())[1][0]
 
 
 def _choose(asked: Shelf, spelled: Shelf, part: int) -> None:

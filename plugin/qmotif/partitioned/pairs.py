@@ -1,6 +1,7 @@
 """The motif graph of a parted network, itself in parts."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,13 +11,15 @@ import polars as pl
 
 from qmotif.partitioned.blocks import Blocks, Pairs
 from qmotif.partitioned.lists import Lists
-from qmotif.partitioned.parted import Parted
+from qmotif.partitioned.parted import Parted, put_edges
 from qmotif.partitioned.scratch import Ranges, Shelf, arrays_of, discard, splitters
-from qmotif.partitioned.workshop import WholeOnlyError
+from qmotif.partitioned.workshop import WholeOnlyError, Workshop
 from quantum_core.errors import TooLargeError
 from quantum_core.exact.budget import Budget
+from quantum_core.exact.cliques import is_clique
 from quantum_core.exact.triangles import is_triangle
 from quantum_core.exact.weights import require_exact
+from quantum_core.motifs.catalogue import get_motif
 from quantum_core.motifs.motif import Motif, Term
 from quantum_core.motifs.rules import PLAIN, Rules
 from quantum_core.partition.blocks import sieve_of
@@ -36,6 +39,20 @@ class Counted(NamedTuple):
 
     def frames(self) -> Iterator[pl.DataFrame]:
         return map(self.shelf.get, self.parts)
+
+    def ask(self, asked: Shelf, writer: int, rows: pl.DataFrame) -> None:
+        """Deals rows with a `source` and a `target` to the part that would hold their pair."""
+        lower = np.minimum(*arrays_of(rows, "source", "target"))
+        asked.deal(writer, rows, np.searchsorted(self.parts, lower, "right") - 1)
+
+    def answer(self, asked: Shelf, part: int) -> pl.DataFrame:
+        """Those rows whose pair has a `weight`, with that."""
+        ends = pl.col("source", "target")
+        rows = asked.dealt(part).with_columns(
+            low=pl.min_horizontal(ends), high=pl.max_horizontal(ends)
+        )
+        pairs = self.shelf.get(self.parts[part]).lazy().rename({"source": "low", "target": "high"})
+        return rows.join(pairs, ["low", "high"]).drop("low", "high").collect(engine="streaming")
 
 
 def require_parted(motif: Motif) -> None:
@@ -63,6 +80,22 @@ class Counting:
     def _blocks(self) -> Blocks:
         return Blocks(self.parted)
 
+    @cached_property
+    def _blocks_on_triangles(self) -> Blocks:
+        """Finding the relationships that lie on one is far cheaper than blocks of all."""
+        parted, shop = self.parted, self.parted.shop
+        pairs = self.weights([Term(1, get_motif("triangle"))], PLAIN)
+        asked, kept = shop.shelf("edges-asked"), shop.shelf("edges-on-triangles")
+        shop.each("Sending edges", partial(_ask, parted, pairs, asked), parted.rows.parts)
+        told = shop.each(
+            "Sieving edges", partial(_keep, shop, pairs, asked, kept), len(pairs.parts)
+        )
+        discard(asked, pairs.shelf)
+        sizes, _, samples = zip(*told, strict=True)
+        return Blocks(
+            replace(parted, edges=kept, rows=Ranges.of_sizes(sizes), sample=pl.concat(samples))
+        )
+
     def weights(
         self,
         terms: Sequence[Term],
@@ -89,8 +122,10 @@ class Counting:
             pieces: Sequence[object] = range(self.lists.ranges.parts)
             step = partial(self._triangles, shelf, motif)
         else:
-            pieces = self._blocks.all
-            step = partial(self._block, shelf, motif, rules)
+            is_closed = is_triangle(motif) or (motif.size > 3 and is_clique(motif))
+            blocks = self._blocks_on_triangles if is_closed else self._blocks
+            pieces = blocks.all
+            step = partial(self._block, blocks, shelf, motif, rules)
         # Shuffled, so that the first few are a sample of all.
         order = np.random.default_rng(0).permutation(len(pieces)).tolist()
         pairs = 0
@@ -100,19 +135,18 @@ class Counting:
 
     def _triangles(self, shelf: Shelf, motif: Motif, part: int) -> int:
         own = self.lists.of_part(part)
-        own = own._replace(starts=np.array(own.starts), entries=np.array(own.entries))
         triangles = Triangles(own, motif)
 
         def found() -> Iterator[Pairs]:
             for other in map(self.lists.of_part, range(self.lists.ranges.parts)):
-                yield _pairs(other, triangles.close_in(other))
-            yield _pairs(own, triangles.weights)
+                yield _pairs(other, *triangles.close_in(other))
+            yield _pairs(own, *triangles.own())
 
         self._deal(shelf, part, found())
-        return int(np.count_nonzero(triangles.weights))
+        return len(triangles.own()[0])
 
-    def _block(self, shelf: Shelf, motif: Motif, rules: Rules, number: int) -> int:
-        pairs = self._blocks.weights(self._blocks.all[number], motif, rules, self._budget)
+    def _block(self, blocks: Blocks, shelf: Shelf, motif: Motif, rules: Rules, number: int) -> int:
+        pairs = blocks.weights(blocks.all[number], motif, rules, self._budget)
         return self._deal(shelf, number, self._within_budget(pairs, motif))
 
     def _within_budget(self, found: Iterator[Pairs], motif: Motif) -> Iterator[Pairs]:
@@ -127,18 +161,14 @@ class Counting:
             yield pairs
 
     def _deal(self, shelf: Shelf, writer: int, found: Iterator[Pairs]) -> int:
-        held: list[Pairs] = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
-        files = total = 0
-        while True:
-            pairs = next(found, None)
-            held += [] if pairs is None else [pairs]
-            if pairs is None or sum(len(each[0]) for each in held) > self.parted.shop.part_size:
-                lower, higher, weights = map(np.concatenate, zip(*held, strict=True))
-                frame = pl.DataFrame({"source": lower, "target": higher, "weight": weights})
-                shelf.deal(writer * _MOST_FILES + files, frame, self._ranges.part_of(lower))
-                held, files, total = held[:1], files + 1, total + len(frame)
-            if pairs is None:
-                return total
+        total = 0
+        for file, (lower, higher, weights) in enumerate(
+            _batched(found, self.parted.shop.part_size)
+        ):
+            name = writer * _MOST_FILES + file
+            shelf.send(name, self._ranges, source=lower, target=higher, weight=weights)
+            total += len(weights)
+        return total
 
     def _sum(
         self,
@@ -173,11 +203,30 @@ class Counting:
         return names
 
 
-def _pairs(lists: Upward, weights: Array) -> Pairs:
-    entries = np.flatnonzero(weights)
-    one = np.searchsorted(lists.starts, entries, "right") - 1 + lists.first
-    other = lists.entries[entries] >> 2
-    return np.minimum(one, other), np.maximum(one, other), weights[entries].astype(float)
+def _ask(parted: Parted, pairs: Counted, asked: Shelf, part: int) -> None:
+    pairs.ask(asked, part, parted.edges.get(part))
+
+
+def _keep(
+    shop: Workshop, pairs: Counted, asked: Shelf, kept: Shelf, part: int
+) -> tuple[int, int, pl.DataFrame]:
+    return put_edges(shop, kept, part, pairs.answer(asked, part).drop("weight"))
+
+
+def _batched(found: Iterator[Pairs], size: int) -> Iterator[list[Array]]:
+    """At least one batch, even of nothing."""
+    none = np.empty(0, np.int64)
+    held, count = [(none, none, np.empty(0))], 0
+    for pairs in found:
+        held.append(pairs)
+        if (count := count + len(pairs[0])) > size:
+            yield list(map(np.concatenate, zip(*held, strict=True)))
+            held, count = held[:1], 0
+    yield list(map(np.concatenate, zip(*held, strict=True)))
+
+
+def _pairs(lists: Upward, entries: Array, weights: Array) -> Pairs:
+    return *lists.pairs(entries), weights.astype(float)
 
 
 def _added(pairs: pl.DataFrame) -> pl.DataFrame:

@@ -106,10 +106,6 @@ def graph_of(edges: pl.DataFrame, further: Array | None = None) -> tuple[Graph, 
     return Graph(len(nodes), sources, targets, amounts, times), nodes
 
 
-def send_by_node(shelf: Shelf, writer: int, ranges: Ranges, nodes: Array, **figures: Array) -> None:
-    shelf.deal(writer, pl.DataFrame({"node": nodes, **figures}), ranges.part_of(nodes))
-
-
 def summed_by_node(
     shelf: Shelf, ranges: Ranges, part: int, least: Collection[str] = (), most: Collection[str] = ()
 ) -> dict[str, Array]:

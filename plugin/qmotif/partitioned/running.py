@@ -5,12 +5,13 @@ import shutil
 import tempfile
 import time
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from qmotif.config import Config
 from qmotif.config.terms import terms_of
@@ -20,12 +21,13 @@ from qmotif.partitioned.lists import without_hubs
 from qmotif.partitioned.pairs import require_parted
 from qmotif.partitioned.parted import Parted
 from qmotif.partitioned.reading import Reading
+from qmotif.partitioned.results import InParts
 from qmotif.partitioned.stretches import stretches_of
 from qmotif.partitioned.workshop import WholeOnlyError, Workshop
 from qmotif.registry import Task
 from qmotif.sinks.files import leftover
 from qmotif.sources.files.paths import is_address, is_paths, is_pattern, paths_of, short_names
-from qmotif.sources.network import Needs
+from qmotif.sources.network import Needs, Source
 from qmotif.stages.memory import APPETITES, Bulk, part_size_for
 from qmotif.stages.run import Run, in_words
 from quantum_core.errors import InputError
@@ -37,6 +39,8 @@ _MODULES = {
     "trace": "payments.trace",
     **dict.fromkeys(("features", "score"), "payments.rows"),
 }
+_NO_SOURCE = cast(Source, None)
+"""These tasks ask the parted network instead."""
 _LEAST_SHARED = 50_000
 """Fewer rows are not worth a part for each worker."""
 
@@ -47,27 +51,19 @@ def run_in_parts(
     started = time.perf_counter()
     needs = task.module.needs(config) if hasattr(task.module, "needs") else Needs(terms_of(config))
     _require_parted(task, source, config, needs)
-    folder = _scratch_folder(config)
-    remove = partial(shutil.rmtree, folder, ignore_errors=True)
-    try:
-        with (
-            leftover(folder),
-            open_runner(config.concurrency, config.scheduler, progress) as runner,
-        ):
+    with ExitStack() as scratch:
+        folder = scratch.enter_context(_scratch_folder(config))
+        with open_runner(config.concurrency, config.scheduler, progress) as runner:
             parted = _read(task, source, config, needs, runner, folder)
             file = None if is_address(source) else in_words(source)
-            origin = file or "Neo4j"
-            run = Run(config, list(needs.terms), None, runner, started, origin, file=file)  # type: ignore[arg-type]
+            run = Run(
+                config, list(needs.terms), _NO_SOURCE, runner, started, file or "Neo4j", file=file
+            )
             parted.read.read_millis = run.lap()
             module = import_module(f"qmotif.partitioned.{_MODULES[task.name]}")
             result = getattr(module, task.name)(run, parted, *nodes)
-    except BaseException:
-        remove()
-        raise
-    if hasattr(result, "scan"):
-        weakref.finalize(result, remove)
-    else:
-        remove()
+        if isinstance(result, InParts):
+            weakref.finalize(result, scratch.pop_all().close)
     return result
 
 
@@ -92,17 +88,23 @@ def _require_parted(task: Task, source: Any, config: Config, needs: Needs) -> No
         raise WholeOnlyError("motif-sweep lists whole instances")
 
 
-def _scratch_folder(config: Config) -> Path:
+@contextmanager
+def _scratch_folder(config: Config) -> Iterator[Path]:
     place = Path(config.scratch or tempfile.gettempdir()).absolute()
     if not place.is_dir():
         raise InputError(f"scratch names no folder: {str(place)!r}. Make it first.")
-    try:
-        with writing_to(place):
-            return Path(tempfile.mkdtemp(prefix="qmotif-", dir=place))
-    except PermissionError:
-        raise InputError(
-            f"Cannot write in {str(place)!r}. Name another scratch (--scratch)."
-        ) from None
+    if not os.access(place, os.W_OK):
+        raise InputError(f"Cannot write in {str(place)!r}. Name another scratch (--scratch).")
+    with writing_to(place):
+        outer = Path(tempfile.mkdtemp(prefix="qmotif-", dir=place))
+    with leftover(outer):
+        try:
+            (folder := outer / "run").mkdir()
+            yield folder
+        finally:
+            with suppress(OSError):  # Then a worker that still runs can add nothing.
+                folder.rename(outer / "ended")
+            shutil.rmtree(outer, ignore_errors=True)
 
 
 def _read(
@@ -135,7 +137,7 @@ def _require_seen(runner: DaskRunner, folder: Path, paths: list[str]) -> None:
             raise WholeOnlyError(f"a worker has qmotif {release}, and this is {version('qmotif')}")
         if unseen == str(folder):
             raise WholeOnlyError(
-                f"a worker cannot write in {str(folder.parent)!r}; name a folder that all of them "
+                f"a worker cannot write in {str(folder.parents[1])!r}; name a folder that all of them "
                 "share with scratch (--scratch)"
             )
         if unseen:

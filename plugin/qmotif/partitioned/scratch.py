@@ -18,59 +18,6 @@ _SPARSEST = 4
 """A table by number beats sorting, and is no larger, up to so many places for each entry."""
 
 
-class Shelf(NamedTuple):
-    """Tables in Parquet: one for each part, or dealt from each writer to the parts of the next step."""
-
-    folder: Path
-
-    def path(self, part: int | str) -> Path:
-        return self.folder / f"{part}.parquet"
-
-    def put(self, part: int | str, frame: pl.DataFrame) -> None:
-        with _draft_of(self.path(part)) as draft:
-            frame.write_parquet(draft, compression="lz4", statistics=False)
-
-    def get(self, part: int | str, columns: list[str] | None = None) -> pl.DataFrame:
-        return pl.read_parquet(self.path(part), columns=columns, glob=False)
-
-    def deal(self, writer: int, frame: pl.DataFrame, parts: Array) -> None:
-        """Sends each row to its part. The rows of one part keep their order."""
-        self.put("empty", frame.clear())
-        bounds = np.r_[0, np.cumsum(np.bincount(parts))]
-        order = None if is_ascending(parts) else _stable_order(parts)
-        for part, (first, last) in enumerate(pairwise(bounds.tolist())):
-            if last > first:
-                rows = frame[first:last] if order is None else frame[order[first:last]]
-                self.put(f"{part}/{writer:012}", rows)
-
-    def dealt(self, part: int) -> pl.LazyFrame:
-        """In the order of the writers."""
-        paths = sorted((self.folder / str(part)).glob("*.parquet")) or [self.path("empty")]
-        return pl.scan_parquet(paths, glob=False, hive_partitioning=False)
-
-    def collect(self, part: int) -> pl.DataFrame:
-        return self.dealt(part).collect().rechunk()
-
-    def count(self, part: int) -> int:
-        return int(self.dealt(part).select(pl.len()).collect().item())
-
-
-class Arrays(NamedTuple):
-    """Arrays that a reader maps into memory, so that it pays only for what it looks at."""
-
-    folder: Path
-
-    def put(self, name: int | str, values: Array) -> None:
-        with _draft_of(self.folder / f"{name}.npy") as draft, draft.open("wb") as stream:
-            np.save(stream, values)
-
-    def get(self, name: int | str) -> Array:
-        return np.asarray(np.load(self.folder / f"{name}.npy"))
-
-    def peek(self, name: int | str) -> Array:
-        return np.asarray(np.load(self.folder / f"{name}.npy", mmap_mode="r"))
-
-
 class Ranges(NamedTuple):
     """Part p has the numbers from `starts[p]` up to `starts[p + 1]`."""
 
@@ -96,6 +43,9 @@ class Ranges(NamedTuple):
     def bounds(self, part: int) -> tuple[int, int]:
         return int(self.starts[part]), int(self.starts[part + 1])
 
+    def numbers(self, part: int) -> Array:
+        return np.arange(*self.bounds(part), dtype=np.int64)
+
     def part_of(self, numbers: Array) -> Array:
         return np.asarray(np.searchsorted(self.starts[1:-1], numbers, "right"))
 
@@ -104,6 +54,70 @@ class Ranges(NamedTuple):
         for part, (first, last) in enumerate(pairwise(np.searchsorted(ascending, self.starts))):
             if last > first:
                 yield part, ascending[first:last] - self.starts[part]
+
+
+class Shelf(NamedTuple):
+    """Tables in Parquet: one for each part, or dealt from each writer to the parts of the next step."""
+
+    folder: Path
+
+    def path(self, part: int | str) -> Path:
+        return self.folder / f"{part}.parquet"
+
+    def put(self, part: int | str, frame: pl.DataFrame) -> None:
+        with _draft_of(self.folder, self.path(part)) as draft:
+            frame.write_parquet(draft, compression="lz4", statistics=False)
+
+    def get(self, part: int | str, columns: list[str] | None = None) -> pl.DataFrame:
+        return pl.read_parquet(self.path(part), columns=columns, glob=False)
+
+    def deal(
+        self, writer: int, frame: pl.DataFrame, parts: Array, rows: Array | None = None
+    ) -> None:
+        """Sends each of the `rows`, or else of all, to its part. Those of a part keep their order."""
+        self.put("empty", frame.clear())
+        if not is_ascending(parts):
+            rows = _stable_order(parts) if rows is None else rows[_stable_order(parts)]
+        bounds = np.r_[0, np.cumsum(np.bincount(parts))]
+        for part, (first, last) in enumerate(pairwise(bounds.tolist())):
+            if last > first:
+                own = frame[first:last] if rows is None else frame[rows[first:last]]
+                self.put(f"{part}/{writer:012}", own)
+
+    def send(self, writer: int, ranges: Ranges, /, **columns: Array | pl.Series) -> None:
+        """Deals rows by the range that their first column is in."""
+        frame = pl.DataFrame(columns)
+        self.deal(writer, frame, ranges.part_of(frame.to_series().to_numpy()))
+
+    def dealt(self, part: int) -> pl.LazyFrame:
+        """In the order of the writers."""
+        paths = sorted((self.folder / str(part)).glob("*.parquet")) or [self.path("empty")]
+        return pl.scan_parquet(paths, glob=False, hive_partitioning=False)
+
+    def collect(self, part: int) -> pl.DataFrame:
+        return self.dealt(part).collect().rechunk()
+
+    def count(self, part: int) -> int:
+        return int(self.dealt(part).select(pl.len()).collect().item())
+
+
+class Arrays(NamedTuple):
+    """Arrays that a reader maps into memory, so that it pays only for what it looks at."""
+
+    folder: Path
+
+    def put(self, name: int | str, values: Array) -> None:
+        with (
+            _draft_of(self.folder, self.folder / f"{name}.npy") as draft,
+            draft.open("wb") as stream,
+        ):
+            np.save(stream, values)
+
+    def get(self, name: int | str) -> Array:
+        return np.asarray(np.load(self.folder / f"{name}.npy"))
+
+    def peek(self, name: int | str) -> Array:
+        return np.asarray(np.load(self.folder / f"{name}.npy", mmap_mode="r"))
 
 
 class Column(NamedTuple):
@@ -124,6 +138,9 @@ class Column(NamedTuple):
 
     def take(self, numbers: Array) -> Array:
         if not is_ascending(numbers):
+            if self.ranges.size < _SPARSEST * len(numbers):
+                everything = np.concatenate([*map(self.arrays.peek, range(self.ranges.parts))])
+                return everything.take(numbers, axis=0)
             distinct, (places,) = renumbered(numbers)
             return self.take(distinct).take(places, axis=0)
         found = [self.arrays.peek(p).take(own, axis=0) for p, own in self.ranges.split(numbers)]
@@ -164,17 +181,25 @@ def arrays_of(frame: pl.DataFrame, *names: str) -> list[Array]:
     return [frame[name].to_numpy(writable=True) for name in names or frame.columns]
 
 
+def columns_of(names: Sequence[str], table: Array) -> dict[str, Array]:
+    return dict(zip(names, np.ascontiguousarray(table.T), strict=True))
+
+
+def are_among(values: Array, ascending: Array) -> Array:
+    return np.asarray(np.r_[ascending, -1][np.searchsorted(ascending, values)] == values)
+
+
 def _stable_order(parts: Array) -> Array:
     narrow = parts.astype(np.min_scalar_type(parts.max()))  # Those are sorted in linear time.
     return np.argsort(narrow, kind="stable").astype(np.uint32)
 
 
 @contextmanager
-def _draft_of(path: Path) -> Iterator[Path]:
+def _draft_of(store: Path, path: Path) -> Iterator[Path]:
     draft = path.with_name(f"{secrets.token_hex(8)}.part")
     with writing_to(f"the scratch file {str(path)!r}"):
-        # Only two levels, so that a late worker cannot bring a deleted scratch folder back.
-        for folder in (path.parent.parent, path.parent):
+        # No folder above, so that a late worker cannot bring a deleted scratch folder back.
+        for folder in (store, path.parent):
             folder.mkdir(exist_ok=True)
         yield draft
         draft.replace(path)

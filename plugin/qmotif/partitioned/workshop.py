@@ -12,7 +12,7 @@ import numpy as np
 from qmotif.partitioned.scratch import Arrays, Column, Ranges, Shelf
 from quantum_core.errors import InputError, TooLargeError
 from quantum_core.runtime.arrays import Array
-from quantum_core.runtime.memory import release_freed
+from quantum_core.runtime.memory import reusing_freed
 from quantum_core.runtime.runner import Runner
 from quantum_core.runtime.threads import at_most
 
@@ -81,8 +81,5 @@ class Workshop:
 
 def _alone(step: Callable[[Part], Result], part: Part) -> Result:
     """Parts run side by side, so each has one thread."""
-    try:
-        with at_most(1):
-            return step(part)
-    finally:
-        release_freed()
+    with at_most(1), reusing_freed():
+        return step(part)

@@ -37,11 +37,11 @@ def folder(tmp_path):
         ({}, 150),
         ({"motif": ["M5", "2*M1"], "min_weight": 2}, 300),
         ({"motif": "cycle3", "max_degree": 9}, 300),
-        ({"motif": "M9", "normalize": "degree"}, 2500),
-        ({"motif": "cycle3", **TIMED}, 2500),
-        ({"motif": "cycle4", **TIMED}, 2500),
-        ({"motif": "scatter-gather2", **TIMED}, 2500),
-        ({"motif": "bifan", "weighting": "min", "weight_property": "amount"}, 2500),
+        ({"motif": "M9", "normalize": "degree"}, 700),
+        ({"motif": "cycle3", **TIMED}, 700),
+        ({"motif": "cycle4", **TIMED}, 700),
+        ({"motif": "scatter-gather2", **TIMED}, 700),
+        ({"motif": "bifan", "weighting": "min", "weight_property": "amount"}, 700),
     ],
     ids=str,
 )
@@ -54,13 +54,13 @@ def test_weights(folder, options, part_size):
 
 
 def test_counts(folder):
-    whole, parted = alike(qmotif.counts, folder, part_size=2500, motif=["triangle", "cycle4"])
+    whole, parted = alike(qmotif.counts, folder, part_size=700, motif=["triangle", "cycle4"])
     assert np.array_equal(parted.counts["cycle4"], whole.counts["cycle4"])
 
 
 @pytest.mark.parametrize("motif", ["triangle", "scatter-gather2"])
 def test_clusters_and_their_instances(folder, motif):
-    _, parted = alike(qmotif.cluster, folder, part_size=2500, motif=motif, k=4)
+    _, parted = alike(qmotif.cluster, folder, part_size=700, motif=motif, k=4)
     assert any(cluster.instances for cluster in parted.report.clusters)
 
 
@@ -75,7 +75,7 @@ def test_no_kernel_gets_a_hubs_list(tmp_path, monkeypatch, motif):
         return weigh(graph, *rest)
 
     monkeypatch.setattr(blocks, "block_weights", watched)
-    alike(qmotif.weights, folder, part_size=6000, motif=motif)
+    alike(qmotif.weights, folder, part_size=1500, motif=motif)
     assert max(sizes) < 1000
 
 
@@ -84,7 +84,7 @@ def test_a_block_that_is_too_large_is_halved(tmp_path, monkeypatch):
     folder = in_files(pl.DataFrame(ends, ["source", "target"]), tmp_path / "edges")
     halves, cut = [], blocks._halves
     monkeypatch.setattr(blocks, "_halves", lambda *given: halves.append(1) or cut(*given))
-    alike(qmotif.weights, folder, part_size=280, motif="square")
+    alike(qmotif.weights, folder, part_size=150, motif="square")
     assert halves
 
 
@@ -155,6 +155,6 @@ def test_workers_read_ranges_of_neo4j(db):
         {"node_labels": ["Account"]},
         {"node_labels": ["Account"], "node_key": "id", "motif": "cycle3", **TIMED},
     ):
-        alike(qmotif.weights, db.uri, part_size=2500, **options)
+        alike(qmotif.weights, db.uri, part_size=700, **options)
     with pytest.raises(InputError, match=r"nodeKey .*repeated"):
-        qmotif.weights(db.uri, node_key="id", partitioned=True, part_size=2500)
+        qmotif.weights(db.uri, node_key="id", partitioned=True, part_size=700)

@@ -101,7 +101,9 @@ def test_a_file_too_large_to_read_whole_is_read_in_parts(write, little_memory):
 def test_what_cannot_be_read_in_parts_is_refused_by_its_size(write, little_memory):
     with pytest.raises(TooLargeError, match=r"edges.csv' has .* an eighth of the memory"):
         qmotif.profile(write(lines()))
-    with pytest.raises(TooLargeError, match=r"is GraphML, which is read whole. Nor does it fit"):
+    with pytest.raises(
+        TooLargeError, match=r"is GraphML, which is read whole. Nor can it be read whole"
+    ):
         qmotif.weights(write("<graphml>" + " " * 200))
 
 

@@ -1,6 +1,7 @@
 """What is known of each account before payments are linked: its counts, and whether it is a service."""
 
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -8,8 +9,8 @@ import polars as pl
 from qmotif.config import Config
 from qmotif.partitioned.naming import Names
 from qmotif.partitioned.ordered import Ordered
-from qmotif.partitioned.parted import Parted, graph_of, send_by_node, summed_by_node
-from qmotif.partitioned.scratch import Shelf, discard
+from qmotif.partitioned.parted import Parted, graph_of, summed_by_node
+from qmotif.partitioned.scratch import Shelf, are_among, discard
 from qmotif.report.parts import Service
 from qmotif.sources.books import business_in
 from qmotif.sources.placeholders import placeholder_warning, placeholders_among
@@ -47,12 +48,10 @@ class Accounts:
         self.why |= dict.fromkeys(nowhere.tolist(), NO_ACCOUNT)
         self.why |= dict.fromkeys(self.named.tolist(), NAMED)
         self.services = np.array(sorted(self.why), np.int64)
-        self.reading_warnings = (
-            [placeholder_warning(parted.names.take(nowhere)["node"])] if len(nowhere) else []
-        )
-        self.warnings = unknown_services(
-            [id_ for id_, at in zip(ids, named, strict=True) if at < 0]
-        )
+        self.reading_warnings = []
+        if len(nowhere):
+            self.reading_warnings.append(placeholder_warning(parted.names.take(nowhere)["node"]))
+        self.warnings = unknown_services(list(compress(ids, named < 0)))
 
     def __getstate__(self) -> dict[str, object]:
         """Workers need no reasons."""
@@ -60,11 +59,18 @@ class Accounts:
 
     def payments(self, accounts: Array) -> Array:
         """How many each has with other accounts."""
-        counts = self.counts.take(accounts).astype(np.int64)
+        counts = self.counts.take(accounts)
         return np.asarray(counts[:, MADE] + counts[:, GOT])
 
+    def busier_than(self, payments: int, part: int) -> Array:
+        """Among one range of accounts."""
+        counts = self.counts.get(part)
+        return np.asarray(
+            self.counts.ranges.numbers(part)[counts[:, MADE] + counts[:, GOT] > payments]
+        )
+
     def stops(self, accounts: Array) -> Array:
-        return np.isin(accounts, self.services)
+        return are_among(accounts, self.services)
 
     def listed(self) -> list[Service]:
         names = self._parted.names.take(np.array(list(self.why), np.int64))["node"]
@@ -73,36 +79,25 @@ class Accounts:
     def _count(self, sent: Shelf, part: int) -> Array:
         graph, nodes = graph_of(self._parted.edges.get(part))
         is_between = graph.sources != graph.targets
-        made, got, loops = (
-            np.bincount(ends, minlength=graph.size).astype(np.uint32)
-            for ends in (
-                graph.sources[is_between],
-                graph.targets[is_between],
-                graph.sources[~is_between],
-            )
-        )
-        send_by_node(
-            sent, part, self.counts.ranges, nodes, made=made, got=got, all=made + got + 2 * loops
-        )
+        tally = partial(np.bincount, minlength=graph.size)
+        made, got = tally(graph.sources[is_between]), tally(graph.targets[is_between])
+        ends = tally(graph.sources) + tally(graph.targets)
+        sent.send(part, self.counts.ranges, node=nodes, made=made, got=got, all=ends)
         times = np.zeros(len(is_between)) if graph.times is None else graph.times
         return self.times.offer(part, times[is_between])
 
     def _add(self, sent: Shelf, part: int) -> int:
         counts = np.stack(list(summed_by_node(sent, self.counts.ranges, part).values()), axis=1)
-        self.counts.put(
-            part, counts.astype(np.min_scalar_type(max(2**16, 2 * self._parted.rows.size)))
-        )
+        kind = np.int32 if 2 * self._parted.rows.size < 2**31 else np.int64
+        self.counts.put(part, counts.astype(kind))
         return int((counts[:, MADE] + counts[:, GOT]).max(initial=0))
 
     def _detected(self) -> dict[int, str]:
-        shop, parts = self._parted.shop, self._parted.shop.parts_for(2 * self._parted.rows.size)
-        sent = shop.shelf("busy")
-        shop.each(
-            "Finding busy accounts", partial(self._send_busy, sent, parts), self._parted.rows.parts
-        )
-        found = shop.each(
-            "Finding services", partial(self._judge, sent, spread_of(self.times)), parts
-        )
+        shop, rows = self._parted.shop, self._parted.rows
+        sent, parts = shop.shelf("busy"), shop.parts_for(2 * rows.size)
+        shop.each("Finding busy accounts", partial(self._send_busy, sent, parts), rows.parts)
+        judge = partial(self._judge, sent, spread_of(self.times))
+        found = shop.each("Finding services", judge, parts)
         discard(sent)
         return {account: why for _, account, why in sorted(one for some in found for one in some)}
 

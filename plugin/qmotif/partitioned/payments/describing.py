@@ -1,27 +1,23 @@
 """The features of a parted network's payments, a spell at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from qmotif.config import Config
-from qmotif.config.terms import rules_of, terms_of
-from qmotif.learning.catalogue_columns import KINDS
 from qmotif.models.recipe import Recipe
-from qmotif.partitioned.motifs import strengths_of
-from qmotif.partitioned.pairs import Counted, Counting, require_parted
+from qmotif.partitioned.pairs import Counting
 from qmotif.partitioned.parted import Parted
 from qmotif.partitioned.payments.accounts import Accounts
 from qmotif.partitioned.payments.evidence import Evidence
 from qmotif.partitioned.payments.history import PartedHistory
 from qmotif.partitioned.payments.links import Links
+from qmotif.partitioned.payments.motif_columns import MotifColumns
 from qmotif.partitioned.payments.pieces import PartedPieces
 from qmotif.partitioned.payments.setting import scene_of
 from qmotif.partitioned.payments.timeline import Timeline
-from qmotif.partitioned.scratch import Column, Ranges, Shelf, arrays_of, discard
+from qmotif.partitioned.scratch import Ranges, Shelf, arrays_of, columns_of
 from qmotif.partitioned.workshop import WholeOnlyError
 from qmotif.stages.run import Run
 from quantum_core.flows.model import Model
@@ -48,7 +44,7 @@ class Description:
         shop, config = parted.shop, run.config
         self.accounts = Accounts(parted, config, config.detect_services and not recipe.past_only)
         self.timeline = Timeline(parted, self.accounts, by_name=recipe.past_only)
-        self._motifs = dict(self._counted(run, parted, recipe))
+        self._motifs = MotifColumns(Counting(parted, run.budget), self.timeline, recipe)
         self.evidence: Evidence | None = None
         self.pieces: PartedPieces | None = None
         if not recipe.past_only:
@@ -57,7 +53,7 @@ class Description:
             self.pieces = PartedPieces(shop, self.evidence, links, Search(model))
             self._ties, self._rings = shop.shelf("ties-of-ends"), shop.shelf("rings-of-payments")
             shop.do("Sending ties", partial(self._send_ties, links), links.parts)
-            shop.each("Sending rings", self._send_rings, self.timeline.ranges.parts)
+            shop.each("Sending rings", self._send_rings, self.pieces.parts)
         windows = dict(sorted(recipe.windows.items(), key=lambda window: window[1]))
         self._histories = [
             PartedHistory(parted, self.accounts, self.timeline, windows, model.constants, ahead)
@@ -67,11 +63,8 @@ class Description:
     def by_row(self, parted: Parted, use: Callable[[dict[str, Array]], pl.DataFrame]) -> Shelf:
         """What `use` makes of the features, with each payment's `row`, dealt to the source's parts."""
         made = parted.shop.shelf("by-row")
-        parted.shop.each(
-            "Making features",
-            partial(self._make, use, made, parted.rows),
-            self.timeline.ranges.parts,
-        )
+        step = partial(self._make, use, made, parted.rows)
+        parted.shop.each("Making features", step, self.timeline.ranges.parts)
         return made
 
     def _make(
@@ -89,33 +82,21 @@ class Description:
 
     def _of_spell(self, part: int) -> tuple[Array, dict[str, Array]]:
         """Its payments' rows, and their features."""
-        rows, payers, payees, amounts = arrays_of(
-            self.timeline.spell(part), "row", "payer", "payee", "amount"
-        )
+        rows, amounts = arrays_of(self.timeline.spells.get(part, ["row", "amount"]))
         columns = {"log_amount": logs_of(amounts)}
         for history in self._histories:
             columns |= history.columns(part)
         if self.evidence:
             columns |= self._of_period(self.evidence, part)
-        for (motif, window), (weights, counts, others) in self._motifs.items():
-            found = weights.collect(part)
-            own = np.zeros(len(rows))
-            own[found["number"].to_numpy() - self.timeline.ranges.starts[part]] = found[
-                "weight"
-            ].to_numpy()
-            table = (own, counts.take(payers) / others, counts.take(payees) / others)
-            columns |= {f"{motif}_{kind}_{window}": c for kind, c in zip(KINDS, table, strict=True)}
-        return rows, {
-            name: column.astype(np.float32, copy=False) for name, column in columns.items()
-        }
+        columns |= self._motifs.of_spell(part)
+        return rows, {name: c.astype(np.float32, copy=False) for name, c in columns.items()}
 
     def _of_period(self, evidence: Evidence, part: int) -> dict[str, Array]:
         frame = evidence.payments.get(part)
         local, payments = evidence.setting.local(frame), np.arange(len(frame))
         scene = scene_of(local, frame)
-        scene = scene._replace(
-            ends=scene.ends._replace(account_table=evidence.account_table.take(local.accounts))
-        )
+        table = evidence.businesses.table.take(local.accounts)
+        scene = scene._replace(ends=scene.ends._replace(account_table=table))
         rings = self._rings.collect(part).sort("number").drop("number")
         surprises = rings.drop_in_place("surprise").to_numpy()
         pieces = Pieces(payments, tuple(rings.columns), np.stack(arrays_of(rings), axis=1))
@@ -133,56 +114,7 @@ class Description:
 
     def _send_rings(self, part: int) -> None:
         assert self.pieces
-        if found := self.pieces.ranking(part):
-            (gathered, ranking), numbers = found, found[0].local.numbers
-            columns = dict(zip(ranking.pieces.names, ranking.pieces.table.T.copy(), strict=True))
-            frame = pl.DataFrame({**columns, "surprise": ranking.surprises})[gathered.labels]
-            self._rings.deal(
-                part, frame.with_columns(number=numbers), self.timeline.ranges.part_of(numbers)
-            )
-
-    def _counted(
-        self, run: Run, parted: Parted, recipe: Recipe
-    ) -> Iterator[tuple[tuple[str, str], tuple[Shelf, Column, int]]]:
-        """For each motif and window: the weights of the payments' pairs, each account's strength,
-        and what that is to be divided by."""
-        windows: dict[str, Any] = (dict(recipe.windows) if recipe.has_times else {}) | {"all": None}
-        counting, shop = Counting(parted, run.budget), parted.shop
-        for motif in recipe.motifs.get("motif", ()):
-            for name, length in windows.items():
-                window = length and length * (parted.scale.per_second or 1)
-                config = Config.of(recipe.motifs | {"motif": motif, "window": window})
-                (term,) = terms_of(config)
-                require_parted(term.motif)
-                pairs = counting.weights([term], rules_of(config))
-                asked, weights = shop.shelf("pairs-asked"), shop.shelf("weights-of-payments")
-                shop.each(
-                    "Asking for weights",
-                    partial(_ask, self.timeline, pairs, asked),
-                    self.timeline.ranges.parts,
-                )
-                shop.each(
-                    "Looking weights up",
-                    partial(_answer, self.timeline, pairs, asked, weights),
-                    len(pairs.parts),
-                )
-                yield (
-                    (motif, name),
-                    (weights, strengths_of(parted, pairs), len(term.motif.anchors) - 1),
-                )
-                discard(asked, pairs.shelf)
-
-
-def _ask(timeline: Timeline, pairs: Counted, asked: Shelf, part: int) -> None:
-    ends = ("payer", "payee")
-    frame = timeline.spell(part).select(
-        "number", source=pl.min_horizontal(ends), target=pl.max_horizontal(ends)
-    )
-    asked.deal(part, frame, np.searchsorted(pairs.parts, frame["source"].to_numpy(), "right") - 1)
-
-
-def _answer(timeline: Timeline, pairs: Counted, asked: Shelf, weights: Shelf, part: int) -> None:
-    found = asked.collect(part).join(pairs.shelf.get(pairs.parts[part]), ["source", "target"])
-    weights.deal(
-        part, found.select("number", "weight"), timeline.ranges.part_of(found["number"].to_numpy())
-    )
+        (local, _, _, labels), ranking = self.pieces.ranking(part)
+        columns = columns_of(ranking.pieces.names, ranking.pieces.table[labels])
+        columns["surprise"] = ranking.surprises[labels]
+        self._rings.send(part, self.timeline.ranges, number=local.numbers, **columns)

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from qmotif.partitioned.parted import Parted
-from qmotif.partitioned.payments.accounts import GOT, MADE, Accounts
+from qmotif.partitioned.payments.accounts import Accounts
 from qmotif.partitioned.payments.setting import Homes
 from qmotif.partitioned.payments.timeline import Timeline
 from qmotif.partitioned.scratch import Ranges, arrays_of, discard, renumbered
@@ -48,45 +48,29 @@ class PartedHistory:
         constants: Constants,
         ahead: bool,
     ) -> None:
-        self._accounts, self._timeline, self._constants, self._ahead = (
-            accounts,
-            timeline,
-            constants,
-            ahead,
-        )
-        self._names, self._windows = (
-            names_of(list(windows), ahead),
-            np.array([*windows.values()], float),
-        )
-        self._per_second, shop = parted.scale.per_second or 1, parted.shop
+        self._accounts, self._timeline, shop = accounts, timeline, parted.shop
+        self._constants, self._ahead = constants, ahead
+        self._names = names_of(list(windows), ahead)
+        self._windows = np.array([*windows.values()], float)
+        self._per_second = parted.scale.per_second or 1
         sizes = np.diff(timeline.ranges.starts).tolist()
         self._turns, spells = Ranges.of_sizes(sizes[::-1] if ahead else sizes), len(sizes)
-        hubs = shop.each(
-            "Finding hubs",
-            partial(self._hubs, shop.part_size // _HUB),
-            accounts.counts.ranges.parts,
-        )
+        find = partial(accounts.busier_than, shop.part_size // _HUB)
+        hubs = shop.each("Finding hubs", find, accounts.counts.ranges.parts)
         self._homes = Homes.of(parted, np.concatenate(hubs))
-        self._at_home, self._pairs, self._tails, self._chains = map(
-            shop.shelf, ("at-home", "pairs", "tails", "chains")
-        )
+        self._at_home, self._pairs = shop.shelf("at-home"), shop.shelf("pairs")
+        self._tails, self._chains = shop.shelf("tails"), shop.shelf("chains")
         self._sides = {end: shop.shelf(f"history-{end}") for end in _ENDS}
         self._bins, self._depths = shop.arrays("bins"), shop.column("depths", self._turns)
 
         told = shop.each("Sending payments", self._send, spells)
         counts, self._firsts, self._lasts = map(np.array, zip(*told, strict=True))
-        shop.require_room(
-            int(counts.sum(axis=0).max()), "two hubs have so many payments with each other."
-        )
-        window = max(
-            self._turns.starts[p + 1] - self._turns.starts[self._since(p)] for p in range(spells)
-        )
-        shop.require_room(
-            int(window),
-            "so many payments fall in the longest window. Shorten windows.",
-            _WINDOW_PARTS,
-        )
-        shop.do("Looking back", self._describe, np.flatnonzero(counts.sum(axis=0)).tolist())
+        at_home, starts = counts.sum(axis=0), self._turns.starts
+        shop.require_room(int(at_home.max()), "two hubs have so many payments with each other.")
+        in_window = max(starts[part + 1] - starts[self._since(part)] for part in range(spells))
+        cause = "so many payments fall in the longest window. Shorten windows."
+        shop.require_room(int(in_window), cause, _WINDOW_PARTS)
+        shop.do("Looking back", self._describe, np.flatnonzero(at_home).tolist())
         discard(self._at_home)
         shop.each("Ending spells", self._leave_tail, spells)
         shop.each("Looking back at hubs", self._describe_hubs, spells)
@@ -109,13 +93,6 @@ class PartedHistory:
         order = np.argsort(own["number"].to_numpy())
         return {name: columns[name].astype(np.float32, copy=False)[order] for name in self._names}
 
-    def _hubs(self, most: int, part: int) -> Array:
-        counts = self._accounts.counts.get(part).astype(np.int64)
-        return (
-            np.flatnonzero(counts[:, MADE] + counts[:, GOT] > most)
-            + self._accounts.counts.ranges.bounds(part)[0]
-        )
-
     def _spell(self, part: int) -> pl.DataFrame:
         """In the order of the history, with the times in seconds."""
         spell = self._timeline.spell(self._turns.parts - 1 - part if self._ahead else part)
@@ -123,15 +100,13 @@ class PartedHistory:
         spell = spell.with_columns(time=spell["time"].to_numpy() / self._per_second)
         if self._ahead:
             spell = spell.reverse().with_columns(payer="payee", payee="payer", time=-pl.col("time"))
-        return spell.with_columns(turn=pl.int_range(*self._turns.bounds(part), dtype=pl.Int64))
+        return spell.with_columns(turn=self._turns.numbers(part))
 
     def _send(self, part: int) -> tuple[Array, float, float]:
         spell = self._spell(part).select(_PLAIN)
-        rows, homes = self._homes.spread(spell)
-        self._at_home.deal(part, rows, homes)
         self._bins.put(part, bins_of(logs_of(spell["amount"].to_numpy()))[1])
         times = spell["time"]
-        return np.bincount(homes, minlength=self._homes.ranges.parts), times[0], times[-1]
+        return self._homes.send(self._at_home, part, spell), times[0], times[-1]
 
     def _since(self, part: int) -> int:
         """The first spell with a payment in the longest window before this one."""
@@ -164,7 +139,7 @@ class PartedHistory:
                 "funder": np.where(funders < 0, -1, turns[funders]),
                 "is_stopped": history.is_stopped[payments],
             }
-        self._sides[end].deal(writer, pl.DataFrame(columns), self._turns.part_of(columns["turn"]))
+        self._sides[end].send(writer, self._turns, **columns)
 
     def _describe(self, home: int) -> None:
         rows = self._at_home.collect(home)
@@ -177,7 +152,7 @@ class PartedHistory:
         )
         columns = {"turn": turns[firsts], "is_new": history.previous[firsts] < 0}
         columns |= self._features(history, firsts, Parts.PAIR)
-        self._pairs.deal(home, pl.DataFrame(columns), self._turns.part_of(columns["turn"]))
+        self._pairs.send(home, self._turns, **columns)
 
     def _of_hubs(self, part: int) -> pl.DataFrame:
         pairs = self._pairs.dealt(part).select("turn", "is_new").sort("turn").collect()

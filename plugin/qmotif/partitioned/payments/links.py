@@ -26,9 +26,8 @@ class Links:
         self._evidence, self._kept = evidence, shop.arrays("links")
         dealt, self.parts = shop.shelf("evidence-at-home"), evidence.parts
         shop.each("Sending evidence", partial(self._send, dealt), evidence.timeline.ranges.parts)
-        self.count = sum(
-            shop.over("Weighing links", partial(self._weigh, dealt, model), self.parts)
-        )
+        counts = shop.over("Weighing links", partial(self._weigh, dealt, model), self.parts)
+        self.count = sum(counts)
         discard(dealt)
 
     def numbers(self, part: int) -> Array:
@@ -42,12 +41,12 @@ class Links:
         return Meeting(self._kept.get(f"accounts-{part}"), self._kept.get(f"table-{part}"), passes)
 
     def _send(self, dealt: Shelf, part: int) -> None:
-        dealt.deal(part, *self._evidence.setting.homes.spread(self._evidence.payments.get(part)))
+        self._evidence.setting.homes.send(dealt, part, self._evidence.payments.get(part))
 
     def _weigh(self, dealt: Shelf, model: Model, part: int) -> int:
         frame, evidence, setting = dealt.collect(part), self._evidence, self._evidence.setting
         present = renumbered(*arrays_of(frame, "payer", "payee"))[0]
-        lengths, partners = evidence.partners(present)
+        lengths, partners = evidence.businesses.partners(present)
         local = setting.local(frame, partners)
         scene, others = scene_of(local, frame), setting.others(local, part)
         del frame
@@ -57,7 +56,7 @@ class Links:
         starts = np.r_[0, np.cumsum(counts)].astype(np.int32)
         ends = scene.ends._replace(
             lists=lists_of(background.ledger, scene.ends.accounts, others),
-            account_table=evidence.account_table.take(accounts),
+            account_table=evidence.businesses.table.take(accounts),
             partners=Lists(starts, renumbered(accounts, partners)[1][1]),
         )
         passes = find_passes(background.ledger, others, "auto", setting.constants)

@@ -44,7 +44,7 @@ def rings(run: Run, parted: Parted) -> RingsResult:
     search = Search(model.rings, config.typologies or TYPOLOGIES, config.max_length)
     pieces = PartedPieces(shop, evidence, links, search)
 
-    bands = ranked(parted, pieces, timeline, -math.log10(config.max_expected), config.top)
+    bands = ranked(parted, pieces, -math.log10(config.max_expected), config.top)
     cases = (case for band in bands for case in _cases(parted, accounts, band))
     large = (case for case in cases if (case.amount or 0) >= (config.min_ring_amount or 0))
     listed = [
@@ -53,10 +53,10 @@ def rings(run: Run, parted: Parted) -> RingsResult:
     ]
     times, amounts = (
         bounds if name in parted.sample else None
-        for name, bounds in zip(("time", "amount"), evidence.extremes, strict=True)
+        for name, bounds in zip(("time", "amount"), evidence.measures.extremes, strict=True)
     )
     extent = Extent(times, amounts, parted.scale, parted.has_history)
-    cut_short = {"busyAccounts": evidence.busy, "longRings": pieces.cut_to_window}
+    cut_short = {"busyAccounts": evidence.measures.busy, "longRings": pieces.cut_to_window}
     part = search_part(
         model, listed, extent, links.count, cut_short, accounts.listed(), accounts.warnings
     )
@@ -104,15 +104,13 @@ def _put_odds(odds: Shelf, learned: Column, part: int) -> None:
 
 
 def ranked(
-    parted: Parted, pieces: PartedPieces, timeline: Timeline, least: float, top: int | None = None
+    parted: Parted, pieces: PartedPieces, least: float, top: int | None = None
 ) -> Iterator[list[FlowRing]]:
     """The rings down to a surprise, the best first. With `top`, ever weaker ones follow on demand."""
     seen, below, wanted = Seen(), np.inf, top or 0
     while True:
         step = partial(_named, pieces, least, below)
-        found, weaker = zip(
-            *parted.shop.each("Naming rings", step, timeline.ranges.parts), strict=True
-        )
+        found, weaker = zip(*parted.shop.each("Naming rings", step, pieces.parts), strict=True)
         named = sorted((one for some in found for one in some), key=lambda one: one[:2])
         yield [ring for *_, ring, members in named if seen.adds(ring, members)]
         surprises, counts = np.concatenate(weaker, axis=1)
@@ -127,13 +125,10 @@ def _named(
     pieces: PartedPieces, least: float, below: float, part: int
 ) -> tuple[list[tuple[float, int, FlowRing, Array]], Array]:
     """Those within the bounds, each after its place in the list; and a tally of the weaker ones."""
-    if (found := pieces.ranking(part)) is None:
-        return [], np.empty((2, 0))
-    (gathered, ranking), named = found, []
-    accounts, surprises = gathered.local.accounts, ranking.surprises
-    for piece, ring, members in ranking.named(
-        np.flatnonzero((surprises >= least) & (surprises < below))
-    ):
+    gathered, ranking = pieces.ranking(part)
+    accounts, surprises, named = gathered.local.accounts, ranking.surprises, []
+    wanted = np.flatnonzero((surprises >= least) & (surprises < below))
+    for piece, ring, members in ranking.named(wanted):
         services = frozenset(accounts[list(ring.services)].tolist())
         ring = ring._replace(rows=gathered.local.rows[ring.rows], services=services)
         named.append((-ring.surprise, int(gathered.firsts[piece]), ring, accounts[members]))
@@ -149,6 +144,5 @@ def _cases(parted: Parted, accounts: Accounts, found: list[FlowRing]) -> Iterato
     totals = accounts.counts.take(excerpt.ids)[:, ALL]
     for ring in found:
         services = frozenset(np.searchsorted(excerpt.ids, list(ring.services)).tolist())
-        yield case_of(
-            ring._replace(services=services), 0, excerpt, np.searchsorted(rows, ring.rows), totals
-        )
+        own = np.searchsorted(rows, ring.rows)
+        yield case_of(ring._replace(services=services), 0, excerpt, own, totals)

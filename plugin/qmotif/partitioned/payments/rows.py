@@ -31,11 +31,11 @@ def features(run: Run, parted: Parted) -> PartedFeatures:
     description = Description(run, parted, recipe, model.rings)
     ranks = None
     if description.pieces:
-        listed = next(ranked(parted, description.pieces, description.timeline, 0))
+        listed = next(ranked(parted, description.pieces, 0))
         rows = np.concatenate([np.empty(0, np.int64), *(ring.rows for ring in listed)])
         numbers = np.repeat(np.arange(1, len(listed) + 1), [len(ring.rows) for ring in listed])
         ranks = parted.shop.shelf("ranks")
-        ranks.deal(0, pl.DataFrame({"row": rows, "ring": numbers}), parted.rows.part_of(rows))
+        ranks.send(0, parted.rows, row=rows, ring=numbers)
     shelf, names = _rows(run, parted, description, _as_table, partial(_with_ranks, ranks))
     report = _report(run, parted, description, recipe, model, names)
     return PartedFeatures(report, parted, shelf, parted.rows.parts)
@@ -75,9 +75,9 @@ def _put_rows(
     result: Shelf,
     part: int,
 ) -> None:
-    first, last = parted.rows.bounds(part)
+    first, _ = parted.rows.bounds(part)
     network = parted.network(parted.edges.get(part), parted.details.get(part))
-    rows = pl.DataFrame({"row": np.arange(first, last)})
+    rows = pl.DataFrame({"row": parted.rows.numbers(part)})
     found = rows.join(made.collect(part), "row", "left", maintain_order="left")
     result.put(part, finish(part, frame_of(network, config, file, first), found))
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from qmotif.partitioned.parted import Parted
 from qmotif.partitioned.payments.accounts import Accounts
-from qmotif.partitioned.scratch import Column, Ranges, arrays_of, renumbered
+from qmotif.partitioned.scratch import Column, Ranges, Shelf, are_among, arrays_of, renumbered
 from quantum_core.flows.background import Background, Given, Habits
 from quantum_core.flows.constants import Constants
 from quantum_core.flows.ends import OF_END, Ends, accounts_of
@@ -45,15 +45,14 @@ class Homes(NamedTuple):
     @classmethod
     def of(cls, parted: Parted, apart: Array) -> "Homes":
         ends = np.concatenate(arrays_of(parted.sample, "source", "target"))
-        own = ends[~np.isin(ends, apart)]
+        own = ends[~are_among(ends, apart)]
         # An end brings its payment with it, and a payment with no such end goes anywhere.
-        parts = parted.shop.parts_for(
-            parted.rows.size * max(2 * len(own), len(ends)) // max(1, len(ends))
-        )
+        copies = max(1, 2 * len(own) / len(ends))
+        parts = parted.shop.parts_for(round(copies * parted.rows.size))
         return cls(Ranges.balanced(own, parts, parted.size), apart)
 
     def of_accounts(self, accounts: Array) -> Array:
-        return np.where(np.isin(accounts, self.apart), -1, self.ranges.part_of(accounts))
+        return np.where(are_among(accounts, self.apart), -1, self.ranges.part_of(accounts))
 
     def of_payments(self, payers: Array, payees: Array) -> tuple[Array, Array]:
         """Each one's first part, and its second or -1. A pair's payments have the same."""
@@ -62,11 +61,12 @@ class Homes(NamedTuple):
         first = np.where(first >= 0, first, np.where(second >= 0, second, anywhere))
         return first, np.where(second == first, -1, second)
 
-    def spread(self, frame: pl.DataFrame) -> tuple[pl.DataFrame, Array]:
-        """Each payment once for each of its parts, still in order, and those parts."""
-        homes = np.stack(self.of_payments(*arrays_of(frame, "payer", "payee")), axis=1).ravel()
+    def send(self, shelf: Shelf, writer: int, payments: pl.DataFrame) -> Array:
+        """Deals each to its parts, still in order. Gives how many each part got."""
+        homes = np.stack(self.of_payments(*arrays_of(payments, "payer", "payee")), axis=1).ravel()
         chosen = np.flatnonzero(homes >= 0)
-        return frame[chosen >> 1], homes[chosen]
+        shelf.deal(writer, payments, homes[chosen], chosen >> 1)
+        return np.bincount(homes[chosen], minlength=self.ranges.parts)
 
 
 @dataclass(frozen=True)
@@ -96,18 +96,12 @@ class Setting:
         rows = frame["row"].to_numpy()
         learned = None if self.learned is None else self.learned.take(rows)
         made, got = lists_by(payers, len(accounts)), lists_by(payees, len(accounts))
-        ledger = Ledger(
-            np.arange(len(rows)), payers, payees, amounts, times, late, _NONE, made, got
-        )
-        has_habits = Habits._fields[0] in frame
+        places = np.arange(len(rows))
+        given = Given(self.accounts.stops(accounts), learned=learned)
+        habits = [frame[name].to_numpy() if name in frame else _NONE for name in Habits._fields]
         background = Background(
-            ledger,
-            Given(
-                self.accounts.stops(accounts),
-                threshold=self.threshold,
-                window=self.window,
-                learned=learned,
-            ),
+            Ledger(places, payers, payees, amounts, times, late, _NONE, made, got),
+            given._replace(threshold=self.threshold, window=self.window),
             self.yardstick,
             self.accounts.payments(accounts),
             _NONE,
@@ -115,9 +109,7 @@ class Setting:
             Axis(*arrays_of(frame, "size", "size_ties")),
             self.yardstick.moments(times),
             self.yardstick.logs(amounts),
-            Habits._make(
-                arrays_of(frame, *Habits._fields) if has_habits else [_NONE] * len(Habits._fields)
-            ),
+            Habits._make(habits),
             self.constants,
         )
         return Local(background, accounts, numbers, rows)

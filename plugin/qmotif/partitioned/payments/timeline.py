@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from qmotif.partitioned.parted import Parted, graph_of, send_by_node, summed_by_node
+from qmotif.partitioned.parted import Parted, graph_of, summed_by_node
 from qmotif.partitioned.payments.accounts import ALL, Accounts
 from qmotif.partitioned.scratch import Column, Ranges, Shelf, discard, splitters
 from qmotif.partitioned.workshop import WholeOnlyError
@@ -16,6 +16,8 @@ from quantum_core.flows.ledger import ledger_of, ranks_by, traits_of
 from quantum_core.runtime.arrays import Array
 
 _DAY = 86_400
+_MIDNIGHTS = 1 / 200
+"""A larger share of times at midnight is no chance."""
 _SUMS = 4
 """So many of an account's traits are sums."""
 
@@ -33,22 +35,18 @@ class Timeline:
         self._traits = None if by_name else self._gathered_traits()
         self._splitters = self._cuts()
         self.spells, dealt = shop.shelf("spells"), shop.shelf("by-time")
-        sizes = np.sum(
-            shop.each("Sending payments", partial(self._send, dealt), parted.rows.parts), axis=0
-        )
+        sent = shop.each("Sending payments", partial(self._send, dealt), parted.rows.parts)
+        sizes = np.sum(sent, axis=0)
         shop.require_room(int(sizes.max()), "so many payments bear one time. Give finer times.")
         self._kept = np.flatnonzero(sizes).tolist()
         self.ranges = Ranges.of_sizes(sizes[self._kept].tolist())
-        self.uncertain_order = sum(
-            shop.each("Ordering payments", partial(self._order, dealt), self.ranges.parts)
-        )
+        doubts = shop.each("Ordering payments", partial(self._order, dealt), self.ranges.parts)
+        self.uncertain_order = sum(doubts)
         discard(dealt, *filter(None, [self._traits]))
 
     def spell(self, part: int) -> pl.DataFrame:
         """With each payment's `number`."""
-        return self.spells.get(part).with_columns(
-            number=pl.int_range(*self.ranges.bounds(part), dtype=pl.Int64)
-        )
+        return self.spells.get(part).with_columns(number=self.ranges.numbers(part))
 
     def _cuts(self) -> Array:
         sample, (per_second, dated) = self._parted.sample, self._parted.scale
@@ -57,9 +55,8 @@ class Timeline:
         times, day = sample["time"].to_numpy(), _DAY * (per_second or 1)
         cuts = splitters(times, self._parted.shop.parts_for(len(self._accounts.times)))
         # Whether a bare date leaves the order uncertain shows only in the whole day.
-        return (
-            np.unique(cuts // day * day) if dated and np.mean(times % day == 0) > 1 / 200 else cuts
-        )
+        has_dates = dated and np.mean(times % day == 0) > _MIDNIGHTS
+        return np.unique(cuts // day * day) if has_dates else cuts
 
     def _gathered_traits(self) -> Column:
         shop, ranges = self._parted.shop, self._parted.names.ranges
@@ -73,13 +70,10 @@ class Timeline:
         graph, nodes = graph_of(self._parted.edges.get(part))
         sums, least = traits_of(graph, self._accounts.counts.take(nodes)[:, ALL])
         traits = {str(n): trait.astype(float) for n, trait in enumerate([*sums, *least])}
-        send_by_node(sent, part, self._parted.names.ranges, nodes, **traits)
+        sent.send(part, self._parted.names.ranges, node=nodes, **traits)
 
     def _send(self, dealt: Shelf, part: int) -> Array:
-        edges = self._parted.edges.get(part)
-        edges = edges.with_columns(
-            row=pl.int_range(*self._parted.rows.bounds(part), dtype=pl.Int64)
-        )
+        edges = self._parted.edges.get(part).with_columns(row=self._parted.rows.numbers(part))
         edges = edges.filter(pl.col("source") != pl.col("target"))
         times = edges["time"].to_numpy() if "time" in edges else np.zeros(len(edges))
         spells = np.searchsorted(self._splitters, times, "right")
@@ -90,9 +84,7 @@ class Timeline:
         edges = dealt.collect(self._kept[part])
         graph, nodes = graph_of(edges)
         if self._traits is None:
-            ranks = (
-                self._parted.names.take(nodes)["node"].cast(pl.String).rank("ordinal").to_numpy()
-            )
+            ranks = self._parted.names.take(nodes)["node"].rank("ordinal").to_numpy()
         else:
             traits = list(self._traits.take(nodes).T)
             ranks = ranks_by(traits[:_SUMS], traits[_SUMS:])

@@ -88,7 +88,7 @@ def trace(run: Run, parted: Parted, *names: object) -> TraceResult:
     excerpt = books.excerpt(followed.network, np.sort(followed.reach.rows))
     read = run.read_part(followed.network)
     whole = parted.read.model_copy(update={"uncertain_order": read.uncertain_order})
-    whole.warnings += accounts.reading_warnings
+    whole.warnings = whole.warnings + accounts.reading_warnings
     report = report_of(run, starts, followed, excerpt, whole)
     report.compute_millis = read.read_millis
     return TraceResult(report, run.origin, excerpt, followed.reach)
@@ -96,5 +96,5 @@ def trace(run: Run, parted: Parted, *names: object) -> TraceResult:
 
 def _payments_of(edges: Shelf, rows: Ranges, accounts: Array, part: int) -> pl.DataFrame:
     is_wanted = pl.any_horizontal(pl.col("source", "target").is_in(pl.Series(accounts).implode()))
-    frame = edges.get(part).with_columns(row=pl.int_range(*rows.bounds(part), dtype=pl.Int64))
+    frame = edges.get(part).with_columns(row=rows.numbers(part))
     return frame.filter(is_wanted)
