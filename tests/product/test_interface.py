@@ -24,6 +24,12 @@ NEED_NEO4J += ["export_model", "store_model"]
 HOSTILE = '<img src=x onerror="alert(1)">&amp;$x$'
 
 
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    """Some examples write files."""
+    monkeypatch.chdir(tmp_path)
+
+
 def run_example(name):
     value = getattr(qmotif, name)
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(value), {}, name, None, 0)

@@ -12,12 +12,12 @@ from qmotif.partitioned.ordered import Ordered
 from qmotif.partitioned.parted import Parted, graph_of, summed_by_node
 from qmotif.partitioned.scratch import Shelf, are_among, discard
 from qmotif.report.parts import Service
-from qmotif.sources.books import business_in
 from qmotif.sources.placeholders import placeholder_warning, placeholders_among
 from qmotif.stages.services import NAMED, NO_ACCOUNT, named_services, unknown_services
 from quantum_core.flows.constants import CONSTANTS
-from quantum_core.flows.ledger import lists_by
-from quantum_core.flows.services import Business, spread_of, why_a_service
+from quantum_core.flows.ledger import ledger_of
+from quantum_core.flows.services import business_of, spread_of, why_a_service
+from quantum_core.graphs.graph import Graph
 from quantum_core.runtime.arrays import Array
 
 MADE, GOT, ALL = range(3)
@@ -118,16 +118,13 @@ class Accounts:
     def _judge(self, sent: Shelf, spread: float, part: int) -> list[tuple[int, int, str]]:
         """Minus its payments, each service, and why."""
         rows = sent.collect(part)
-        graph, nodes = graph_of(rows)
-        lists = lists_by(np.searchsorted(nodes, rows["account"].to_numpy()), graph.size)
-        busy, found = np.flatnonzero(lists.lengths), []
+        (graph, nodes), is_paid = graph_of(rows), (rows["target"] == rows["account"]).to_numpy()
+        # A row is here for one of its accounts. The other gets an odd number, and so no second row.
+        sources, targets = 2 * graph.sources + is_paid, 2 * graph.targets + ~is_paid
+        ledger = ledger_of(Graph(2 * graph.size, sources, targets, times=graph.times))
+        busy, found = np.flatnonzero((ledger.made.lengths + ledger.got.lengths)[::2]), []
         for account, count in zip(busy.tolist(), self.payments(nodes[busy]).tolist(), strict=True):
-            own = lists.of(account)
-            if count > CONSTANTS.vast:
-                others = len(np.unique(graph.sources[own] + graph.targets[own]))
-                business = Business(count, others, payees=0, revisits=0, rounds=0, spread=0)
-            else:
-                business = business_in(graph, own, account)
+            business = business_of(ledger, 2 * account)._replace(payments=count)
             if why := why_a_service(business, lambda: spread):
                 found.append((-count, int(nodes[account]), why))
         return found
