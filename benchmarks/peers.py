@@ -51,9 +51,9 @@ def run():
     masked_product(large)
     product(large)
     joins(large)
-    for graph, name in ((votes, "Wiki-Vote"), (large, "large graph")):
+    for graph, name, runs in ((votes, "Wiki-Vote", 2), (large, "large graph", 1)):
         cliques(graph, name)
-        graphlets_of_nodes(graph, name)
+        graphlets_of_nodes(graph, name, runs)
     graphlets_of_pairs(real_graph("bitcoin-otc.csv.gz"), "Bitcoin OTC")
 
 
@@ -144,7 +144,7 @@ def cliques(graph, name):
     ratio(f"`clique5` of each node, {name}", "pivoterpy", seconds, theirs)
 
 
-def graphlets_of_nodes(graph, name):
+def graphlets_of_nodes(graph, name, runs):
     seconds, counts = our_counts(graph, list(GRAPHLETS), match="structural")
     matrix = sparse.csc_matrix(links_of(graph))
     built = networkx.from_scipy_sparse_array(matrix)
@@ -152,9 +152,10 @@ def graphlets_of_nodes(graph, name):
         ("orbit-count", lambda: orbit_count.node_orbit_counts(built, 4)),
         ("pyfglt", lambda: fglt.compute(matrix).to_numpy()[:, FGLT_COLUMNS]),
     ):
-        theirs, orbits = best(work, 2)
+        theirs, orbits = best(work, runs)
         expected = np.stack([orbits[:, some].sum(axis=1) for some in GRAPHLETS.values()], 1)
-        assert np.array_equal(counts, expected), peer
+        # orbit-count's 32 bits wrap around at the large graph's hubs.
+        assert not (counts - expected).astype(orbits.dtype).any(), peer
         ratio(f"all graphlets of each node, {name}", peer, seconds, theirs)
 
 
