@@ -2,6 +2,7 @@
 
 import subprocess
 import tempfile
+import threading
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -78,6 +79,23 @@ def workers():
         yield cluster.scheduler_address, peak
 
 
+@contextmanager
+def watching(folder):
+    """Gives the bytes in the folder, every few seconds."""
+    sizes, done = [0], threading.Event()
+
+    def watch():
+        while not done.wait(3):
+            used = subprocess.run(["du", "-sb", folder], capture_output=True, check=False).stdout
+            sizes.append(int(used.split()[0]))
+
+    threading.Thread(target=watch).start()
+    try:
+        yield sizes
+    finally:
+        done.set()
+
+
 def race(task, write, rows, in_memory):
     with tempfile.TemporaryDirectory() as name:
         source, ours, theirs = (
@@ -86,8 +104,10 @@ def race(task, write, rows, in_memory):
         source.mkdir()
         write(source, rows)
         command = [*QMOTIF, task, source]
-        with workers() as (address, peak):
-            seconds, caller = measure([*command, "--scheduler", address, "-o", ours], 1)
+        (scratch := Path(name, "scratch")).mkdir()
+        with workers() as (address, peak), watching(scratch) as sizes:
+            flags = ["--scheduler", address, "--scratch", scratch]
+            seconds, caller = measure([*command, *flags, "-o", ours], 1)
             worker = peak()
         cells = ["", "", ""]
         if in_memory:
@@ -96,7 +116,7 @@ def race(task, write, rows, in_memory):
                 pl.read_parquet(theirs)
             )
             cells = [whole, memory / 1e6, seconds / whole]
-        row(f"`{task}`", rows, seconds, worker / 1e6, caller / 1e6, *cells)
+        row(f"`{task}`", rows, seconds, worker / 1e6, caller / 1e6, max(sizes) / 1e9, *cells)
 
 
 def warm_up():
@@ -116,6 +136,7 @@ def run():
         "s",
         "a worker's peak, MB",
         "the caller's, MB",
+        "scratch, GB",
         "in memory, s",
         "its peak, MB",
         "times as long",

@@ -91,8 +91,8 @@ class Triangles:
         if len(self._added) < len(other.entries):
             self._added = np.zeros(len(other.entries), np.int64)
         touched = np.empty(len(other.entries) + 1, np.int64)
-        lists = (_readable(self._own.entries), other.first, *map(_readable, other[1:]))
-        count = _close(self._table, edges, *lists, self._weights, self._added, touched)
+        lists = _readable(self._own.entries), _readable(other.starts), _readable(other.entries)
+        count = _close(self._table, edges, other.first, *lists, self._weights, self._added, touched)
         entries = touched[:count].copy()
         gains, self._added[entries] = self._added[entries], 0
         return entries, gains
@@ -122,8 +122,8 @@ def _readable(values: Array) -> Array:
 def _close(
     table: Array,
     edges: Array,
-    own: Array,
     first: int,
+    own: Array,
     starts: Array,
     other: Array,
     weights: Array,

@@ -37,7 +37,7 @@ class MotifColumns:
                 self._found[motif, name] = self._count(counting, config)
 
     def of_spell(self, part: int) -> dict[str, Array]:
-        columns = {}
+        columns: dict[str, Array] = {}
         for (motif, window), (weights, strengths, others) in self._found.items():
             ends = arrays_of(self._timeline.spells.get(part, ["payer", "payee"]))
             numbers, found = arrays_of(weights.collect(part))
