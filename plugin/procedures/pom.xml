@@ -3,7 +3,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>qmotif</groupId>
   <artifactId>qmotif-procedures</artifactId>
-  <version>0.3.0</version>
+  <version>0.4.0</version>
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>

@@ -54,7 +54,7 @@ if TYPE_CHECKING:
     from qmotif.tracing.result import TraceResult
     from qmotif.transformer import MotifFeatures
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "BacktestResult",
     "ClusterResult",
