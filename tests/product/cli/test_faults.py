@@ -83,7 +83,7 @@ import sys, time
 from qmotif.__main__ import main
 from qmotif.sinks import files
 
-def slowly(frame):
+def slowly(frame, header):
     yield "begun"
     print("now", flush=True)
     time.sleep(100)

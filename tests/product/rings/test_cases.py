@@ -12,7 +12,6 @@ from qmotif.config.times import Scale
 from qmotif.report.lines import brief, money
 from qmotif.ring_finding.reason import reason_of
 from qmotif.ring_finding.result import RingsResult
-from qmotif.ring_finding.tally import ledger_of
 from tests.product.rings.cases import check, ring_of
 
 TYPOLOGIES = "cycle chain scatter-gather fan-out fan-in gather-scatter layers network group".split()
@@ -90,7 +89,7 @@ def test_with_dates_only_a_reason_counts_days():
 def test_the_check_reads_the_odds_and_the_evidence(expected):
     ring = ring_of([("a", "b", 9, 0), ("b", "c", 9, 60)])
     ring = ring.model_copy(update={"expected": expected})
-    ring.reason = reason_of(ring, ledger_of(ring.payments, []), None, Scale(1, dated=True))
+    ring.reason = reason_of(ring, tally_of(ring.payments, []), None, Scale(1, dated=True))
     check(ring)
     for wrong in ({"expected": 7 * expected}, {"breakdown": {"fans": 9.5, "chance": -2.0}}):
         with pytest.raises(AssertionError):
