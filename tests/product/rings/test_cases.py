@@ -12,6 +12,7 @@ from qmotif.config.times import Scale
 from qmotif.report.lines import brief, money
 from qmotif.ring_finding.reason import reason_of
 from qmotif.ring_finding.result import RingsResult
+from qmotif.ring_finding.tally import tally_of
 from tests.product.rings.cases import check, ring_of
 
 TYPOLOGIES = "cycle chain scatter-gather fan-out fan-in gather-scatter layers network group".split()
