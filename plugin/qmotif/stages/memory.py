@@ -35,8 +35,8 @@ class Appetite(NamedTuple):
     """In a partitioned run."""
 
 
-MOTIFS = Appetite(whole=100, part=200, largest_part=16_000_000)
-PAYMENTS = Appetite(whole=550, part=750, largest_part=4_000_000, caller=12)
+MOTIFS = Appetite(whole=70, part=200, largest_part=16_000_000)
+PAYMENTS = Appetite(whole=450, part=750, largest_part=4_000_000, caller=12)
 FEATURES = Appetite(whole=3000, part=3000, largest_part=2_000_000, caller=12)
 APPETITES = {
     **dict.fromkeys(("weights", "counts", "cluster", "estimate"), MOTIFS),
