@@ -101,7 +101,7 @@ def _cut(shop: Workshop, config: Config, file: tuple[int, str, str]) -> list[Str
             for first, last in bounds
         ]
     if kind != "text":
-        raise WholeOnlyError(f"{name!r} is {kind}, which is read whole")
+        raise WholeOnlyError(f"{name!r} is {kind}; export it as CSV or Parquet")
     size = Path(path).stat().st_size
     width = min(_ROW_BYTES, len(head) / (1 + head.count(b"\n"))) or 1
     count = shop.parts_for(math.ceil(size / width))

@@ -69,7 +69,7 @@ def test_a_bad_row_is_named_by_its_line_in_the_file(write, scratch):
         ([HEADER + "a,b,5,2024-01-01 10:00\n", HEADER + "a,b,5,2024-01-01\n"], "may repeat"),
         ([HEADER + "a,b,$5,2024-01-01\n", HEADER + "b,c,€5,2024-01-02\n"], "their currency"),
         ([HEADER + "a,b,5,2024-01-01\n", "payer,payee\nb,c\n"], "whether they have amounts"),
-        (['{"source": "a", "target": "b"}\n'], "is JSON, which is read whole"),
+        (['{"source": "a", "target": "b"}\n'], "is JSON; export it as CSV or Parquet"),
     ],
 )
 def test_rows_that_need_each_other_are_refused(write, files, reason):
@@ -102,7 +102,7 @@ def test_what_cannot_be_read_in_parts_is_refused_by_its_size(write, little_memor
     with pytest.raises(TooLargeError, match=r"edges.csv' has .* an eighth of the memory"):
         qmotif.profile(write(lines()))
     with pytest.raises(
-        TooLargeError, match=r"is GraphML, which is read whole. Nor can it be read whole"
+        TooLargeError, match=r"is GraphML; export it as CSV or Parquet. Nor can it be read whole"
     ):
         qmotif.weights(write("<graphml>" + " " * 200))
 
