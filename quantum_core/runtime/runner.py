@@ -112,7 +112,7 @@ class DaskRunner(Runner):
     @contextmanager
     def _watching(self) -> Iterator[None]:
         from distributed import KilledWorker
-        from distributed.client import ClosedClientError, FutureCancelledError
+        from distributed.client import FutureCancelledError
 
         try:
             yield
@@ -121,10 +121,11 @@ class DaskRunner(Runner):
                 "One part of the work killed each Dask worker that tried it, most likely for want "
                 "of memory. Give the workers more, or set a smaller partSize (--part-size)."
             ) from None
-        except (CancelledError, FutureCancelledError, ClosedClientError, OSError) as error:
-            if isinstance(error, QmotifError) or (
-                isinstance(error, OSError) and error.errno and self._client.status == "running"
-            ):
+        except Exception as error:
+            is_cancelled = isinstance(error, CancelledError | FutureCancelledError)
+            is_cut = isinstance(error, OSError) and not error.errno
+            is_lost = is_cancelled or is_cut or self._client.status != "running"
+            if isinstance(error, QmotifError) or not is_lost:
                 raise  # It is the task's own.
             raise QmotifError(
                 "The connection to the Dask scheduler was lost. Start it again, and then the run."
