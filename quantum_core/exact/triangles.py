@@ -49,14 +49,18 @@ def on_triangles(graph: Graph, motif: Motif, window: float | None, runner: Runne
     return on_counted_edges(graph, triangle_counts(graph.ranked, bare_shape(motif), runner, window))
 
 
+def edge_table(motif: Motif) -> Array:
+    """By the direction bits of uv, uw and vw: what a triangle adds to each of those edges."""
+    table = weight_table(motif, _SLOTS)
+    return np.stack([table[..., a, b].ravel() for a, b in _SLOTS], axis=1)
+
+
 def triangle_counts(
     ranked: Ranked, motif: Motif, runner: Runner, window: float | None = None
 ) -> Array:
     """The weight of each ranked edge, in O(m^1.5). A window rules out most that exceed it."""
-    table = weight_table(motif, _SLOTS)
-    per_edge = np.stack([table[..., a, b].ravel() for a, b in _SLOTS], axis=1)
     # An edge's weight is at most 6 n, which 32 bits hold for every graph that Graph accepts.
-    table = per_edge.astype(np.uint32)
+    table = edge_table(motif).astype(np.uint32)
     return ranked.tally(partial(_counts, table, *_timing(ranked, window)), runner)
 
 

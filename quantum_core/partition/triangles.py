@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantum_core.exact.shapes import weight_table
+from quantum_core.exact.triangles import edge_table
 from quantum_core.graphs.adjacency import BACKWARD, FORWARD
 from quantum_core.motifs.motif import Motif
 from quantum_core.runtime.arrays import Array
 from quantum_core.runtime.jit import kernel
 from quantum_core.runtime.prefetch import prefetch
 
-_SLOTS = [(0, 1), (0, 2), (1, 2)]
 _CLASSES_AN_OCTAVE = 4
 _AHEAD = 8
 """In edges: about how many are merged while one list comes from memory."""
@@ -69,8 +68,7 @@ class Triangles:
     """Those whose lowest node is in one part."""
 
     def __init__(self, own: Upward, motif: Motif) -> None:
-        table = weight_table(motif, _SLOTS)
-        self._table = np.stack([table[..., a, b].ravel() for a, b in _SLOTS], axis=1)
+        self._table = edge_table(motif)
         self._own, self._weights = own, np.zeros(len(own.entries), np.int64)
         self._added = np.zeros(0, np.int64)
         lengths = np.diff(own.starts)

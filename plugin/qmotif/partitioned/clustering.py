@@ -124,8 +124,7 @@ def _regions(
         for part in parts:
             regions.join(np.array_split(notes.peek(part), _BANDS)[band])
     numbers, column = regions.numbered(), shop.column("regions", ranges)
-    for part in range(ranges.parts):
-        column.put(part, numbers[slice(*ranges.bounds(part))])
+    column.put_all(numbers)
     return column, int(numbers.max()) + 1
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from qmotif.partitioned.parted import Parted, summed_by_node
+from qmotif.partitioned.parted import Parted, node_sums
 from qmotif.partitioned.scratch import Column, Ranges, Shelf, arrays_of, discard, renumbered
 from qmotif.partitioned.workshop import WholeOnlyError
 from quantum_core.graphs.adjacency import MUTUAL
@@ -36,12 +36,7 @@ class Lists:
 
     def degrees(self) -> Column:
         """Each node's number of neighbours."""
-        shop, ranges = self._parted.shop, self._parted.names.ranges
-        sent, degrees = shop.shelf("neighbours"), shop.column("degrees", ranges)
-        shop.each("Counting neighbours", partial(self._count, sent), self.ranges.parts)
-        shop.each("Adding degrees", partial(_add, sent, degrees), ranges.parts)
-        discard(sent)
-        return degrees
+        return node_sums(self._parted, "degrees", self._count, self.ranges.parts)
 
     def _class(self, part: int) -> None:
         self._classes.put(part, degree_classes(self._parted.names.relationships(part)))
@@ -68,7 +63,7 @@ class Lists:
     def _count(self, sent: Shelf, part: int) -> None:
         lists = self.of_part(part)
         nodes, (ends,) = renumbered(np.r_[lists.owners, lists.entries >> 2])
-        sent.send(part, self._parted.names.ranges, node=nodes, degree=np.bincount(ends))
+        sent.send(part, self._parted.names.ranges, node=nodes, degrees=np.bincount(ends))
 
 
 def without_hubs(parted: Parted, most: int | None) -> Parted:
@@ -86,7 +81,3 @@ def without_hubs(parted: Parted, most: int | None) -> Parted:
 
 def _is_small(degrees: Column, most: int, sources: Array, targets: Array) -> Array:
     return np.asarray(np.maximum(degrees.take(sources), degrees.take(targets)) <= most)
-
-
-def _add(sent: Shelf, degrees: Column, part: int) -> None:
-    degrees.put(part, summed_by_node(sent, degrees.ranges, part)["degree"].astype(np.int64))

@@ -13,9 +13,9 @@ from qmotif.clusters.result import ClusterResult, WeightsResult
 from qmotif.config.terms import describe
 from qmotif.machine import memory_limit
 from qmotif.partitioned.pairs import Counted, Counting
-from qmotif.partitioned.parted import Parted, summed_by_node
+from qmotif.partitioned.parted import Parted, node_sums
 from qmotif.partitioned.results import PartedCounts, PartedWeights, gathered
-from qmotif.partitioned.scratch import Column, Shelf, arrays_of, discard, renumbered
+from qmotif.partitioned.scratch import Column, Shelf, arrays_of, renumbered
 from qmotif.report.lines import in_bytes
 from qmotif.report.parts import ComputePart
 from qmotif.stages.memory import clustering_bytes
@@ -87,12 +87,8 @@ def cluster(run: Run, parted: Parted) -> ClusterResult:
 
 def strengths_of(parted: Parted, pairs: Counted) -> Column:
     """Each node's sum of weights."""
-    shop, ranges = parted.shop, parted.names.ranges
-    sent, strengths = shop.shelf("strengths-sent"), shop.column("strengths", ranges)
-    shop.each("Sending strengths", partial(_send_strengths, parted, pairs, sent), len(pairs.parts))
-    shop.each("Adding strengths", partial(_add_strengths, sent, strengths), ranges.parts)
-    discard(sent)
-    return strengths
+    send = partial(_send_strengths, parted, pairs)
+    return node_sums(parted, "strengths", send, len(pairs.parts))
 
 
 def _weighed(
@@ -141,11 +137,7 @@ def _send_strengths(parted: Parted, pairs: Counted, sent: Shelf, part: int) -> N
     sources, targets, weights = arrays_of(pairs.shelf.get(pairs.parts[part]))
     nodes, ends = renumbered(sources, targets)
     sums = np.add(*(np.bincount(end, weights, len(nodes)) for end in ends), dtype=float)
-    sent.send(part, parted.names.ranges, node=nodes, strength=sums)
-
-
-def _add_strengths(sent: Shelf, strengths: Column, part: int) -> None:
-    strengths.put(part, summed_by_node(sent, strengths.ranges, part)["strength"])
+    sent.send(part, parted.names.ranges, node=nodes, strengths=sums)
 
 
 def _name_pairs(parted: Parted, pairs: Counted, named: Shelf, is_whole: bool, part: int) -> None:
@@ -175,10 +167,8 @@ def _instances_inside(run: Run, parted: Parted, motif: Motif, labels: Array) -> 
     """As `instances_inside` gives them, where pairs show that."""
     if len(motif.anchors) not in (2, motif.size):
         return None
-    shop, ranges = parted.shop, parted.names.ranges
-    homes = shop.column("clusters", ranges)
-    for part in range(ranges.parts):
-        homes.put(part, labels[slice(*ranges.bounds(part))])
+    homes = parted.shop.column("clusters", parted.names.ranges)
+    homes.put_all(labels)
     if len(motif.anchors) == motif.size:
         parted = parted.keeping(partial(_are_together, homes))
     rules = Rules(run.rules.window, run.rules.ordered)

@@ -9,7 +9,7 @@ import polars as pl
 
 from qmotif.config.times import Scale
 from qmotif.partitioned.naming import Names
-from qmotif.partitioned.scratch import Ranges, Shelf, arrays_of, renumbered
+from qmotif.partitioned.scratch import Column, Ranges, Shelf, arrays_of, discard, renumbered
 from qmotif.partitioned.workshop import Workshop
 from qmotif.report.reading import ReadPart
 from qmotif.sources.identity import positions_of
@@ -104,6 +104,20 @@ def graph_of(edges: pl.DataFrame, further: Array | None = None) -> tuple[Graph, 
     nodes, (sources, targets, *_) = renumbered(*ends, *[] if further is None else [further])
     amounts, times = (arrays_of(edges, n)[0] if n in edges else None for n in ("amount", "time"))
     return Graph(len(nodes), sources, targets, amounts, times), nodes
+
+
+def node_sums(parted: Parted, name: str, send: Callable[[Shelf, int], None], parts: int) -> Column:
+    """Each node's sum of what so many parts `send` for it, in a column of that name."""
+    shop, ranges = parted.shop, parted.names.ranges
+    sent, sums = shop.shelf(f"{name}-sent"), shop.column(name, ranges)
+    shop.each(f"Sending {name}", partial(send, sent), parts)
+    shop.each(f"Adding {name}", partial(_add, sent, name, sums), ranges.parts)
+    discard(sent)
+    return sums
+
+
+def _add(sent: Shelf, name: str, sums: Column, part: int) -> None:
+    sums.put(part, summed_by_node(sent, sums.ranges, part)[name])
 
 
 def summed_by_node(

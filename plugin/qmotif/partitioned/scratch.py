@@ -133,6 +133,10 @@ class Column(NamedTuple):
     def put(self, part: int, values: Array) -> None:
         self.arrays.put(part, values)
 
+    def put_all(self, values: Array) -> None:
+        for part in range(self.ranges.parts):
+            self.put(part, values[slice(*self.ranges.bounds(part))])
+
     def get(self, part: int) -> Array:
         return self.arrays.get(part)
 
